@@ -1,0 +1,1 @@
+//! Whether a list of edges has the claimed degrees.

@@ -1,0 +1,1 @@
+//! Whether brackets nest, and where they do not.

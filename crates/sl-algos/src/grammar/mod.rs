@@ -1,0 +1,1 @@
+//! Whether a stream belongs to a grammar's language.

@@ -1,0 +1,1 @@
+//! The decision with O(log n) random bits.

@@ -1,0 +1,4 @@
+//! Whether two strings are within k differences, and where.
+
+pub mod low_randomness;
+pub mod unordered;

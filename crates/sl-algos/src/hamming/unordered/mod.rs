@@ -1,0 +1,1 @@
+//! Strings whose symbols arrive in any order.

@@ -1,0 +1,18 @@
+//! One-pass, small-space algorithms on streams.
+
+pub mod degrees;
+pub mod dyck;
+mod error;
+pub mod grammar;
+pub mod hamming;
+mod pass;
+pub mod pattern;
+pub mod period;
+pub mod profile;
+pub mod substrings;
+mod symbol;
+
+pub use error::Error;
+pub use pass::Pass;
+pub use sl_sketch::{Accuracy, Estimate, Seed};
+pub use symbol::Symbol;

@@ -1,0 +1,1 @@
+//! Search for a pattern of any size.

@@ -1,0 +1,1 @@
+//! The distance from a pattern to every window of a text.

@@ -1,0 +1,1 @@
+//! k-wise independent hash families.

@@ -1,0 +1,10 @@
+//! Seeds, composable fingerprints, and hash families with proved independence.
+
+mod error;
+pub mod kwise;
+pub mod range_sum;
+mod seed;
+pub mod small_bias;
+
+pub use error::Error;
+pub use seed::{Seed, SeedStream, clamp_error_bound};

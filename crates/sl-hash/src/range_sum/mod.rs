@@ -1,0 +1,1 @@
+//! Range-summable families of signs.

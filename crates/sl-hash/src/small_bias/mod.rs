@@ -1,0 +1,1 @@
+//! Small-bias bit generators.

@@ -1,0 +1,1 @@
+//! Whether a vector under insertions and deletions is zero.

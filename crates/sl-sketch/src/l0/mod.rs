@@ -1,0 +1,1 @@
+//! The number of non-zero entries of a vector.

@@ -1,0 +1,1 @@
+//! What the sketches of vectors share.

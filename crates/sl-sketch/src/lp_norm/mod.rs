@@ -1,0 +1,1 @@
+//! The L_p norm of a vector.

@@ -1,0 +1,1 @@
+//! Recovery of a k-sparse vector.

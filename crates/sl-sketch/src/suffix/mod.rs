@@ -1,0 +1,1 @@
+//! Suffix sketches and the head encoding.

@@ -1,0 +1,5 @@
+//! Reading users' files.
+
+mod source;
+
+pub use source::Source;

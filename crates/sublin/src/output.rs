@@ -1,0 +1,100 @@
+//! Results, for people or as JSON Lines, and exit codes.
+
+use std::{
+    fmt::{self, Display},
+    io::{self, BufWriter, Write},
+};
+
+use serde_json::Value;
+
+use crate::text;
+
+/// How a command that ran to its end exits. An error exits with 2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Yes = 0,
+    No = 1,
+    BoundExceeded = 3,
+}
+
+/// The reader of our output has gone. Passed up to `main`, it ends the run quietly.
+#[derive(Debug)]
+pub struct OutputClosed;
+
+impl Display for OutputClosed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the output was closed")
+    }
+}
+
+impl std::error::Error for OutputClosed {}
+
+/// Names a failure to write to standard output.
+pub fn write_error(error: io::Error) -> anyhow::Error {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        return OutputClosed.into();
+    }
+    anyhow::Error::new(error).context("cannot write to standard output")
+}
+
+/// Buffered standard output. Each method prints in only one of the two modes, so a command can
+/// call both kinds without asking which is on.
+pub struct Output {
+    json: bool,
+    sink: BufWriter<Box<dyn Write + Send>>,
+}
+
+impl Output {
+    pub fn new(json: bool) -> Self {
+        Self {
+            json,
+            sink: BufWriter::with_capacity(1 << 16, Box::new(io::stdout())),
+        }
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.json
+    }
+
+    /// Sends the report to standard error, because standard output carries a file (`-o -`).
+    pub fn divert_to_stderr(&mut self) {
+        self.sink = BufWriter::new(Box::new(io::stderr()));
+    }
+
+    /// One line for people. Pass users' text through [`text::escape`] first.
+    pub fn line(&mut self, line: impl Display) -> anyhow::Result<()> {
+        if self.json {
+            return Ok(());
+        }
+        writeln!(self.sink, "{line}").map_err(write_error)
+    }
+
+    /// One JSON result: a `json!` value, or `format_args!` of numbers alone where speed matters.
+    pub fn result(&mut self, object: impl Display) -> anyhow::Result<()> {
+        if !self.json {
+            return Ok(());
+        }
+        writeln!(self.sink, "{object}").map_err(write_error)
+    }
+
+    /// The last JSON line. Write a `seed` in it as a decimal string.
+    pub fn summary(&mut self, mut object: Value, state_bytes: usize) -> anyhow::Result<()> {
+        object["state_bytes"] = state_bytes.into();
+        self.result(object)
+    }
+
+    /// Call this after each chunk of a slow stream that gave results.
+    pub fn flush(&mut self) -> anyhow::Result<()> {
+        self.sink.flush().map_err(write_error)
+    }
+}
+
+/// A warning on standard error, in either mode.
+pub fn warn(message: impl Display) {
+    // A warning that cannot be shown is no reason to stop.
+    let _ = writeln!(
+        io::stderr(),
+        "sublin: warning: {}",
+        text::escape_lines(&message.to_string())
+    );
+}
