@@ -1,2 +1,91 @@
-//! x
-fn main() {}
+//! The `cargo xtask` command line.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Parser;
+use testkit::Scale;
+use xtask::measurement::{self, cargo, execute};
+use xtask::{accuracy, hot, space};
+
+/// Sublin's demo, benchmarks, audits and regression gates
+#[derive(Debug, Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Time each algorithm beside its peer
+    Bench {
+        #[command(flatten)]
+        choice: Choice,
+        /// Run the same cases under criterion
+        #[arg(long)]
+        criterion: bool,
+        /// Include the minisketch peer, which needs libclang and a C++ compiler
+        #[arg(long)]
+        minisketch: bool,
+    },
+    /// Hold heap use against state_bytes() and the bounds, over growing sizes
+    Space(Choice),
+    /// Hold error rates over many seeds against the stated bounds
+    Accuracy(Choice),
+    /// Count the instructions of the hot paths with callgrind
+    Hot {
+        /// SUITE, SUITE/TEXT, or TEXT in a case's name
+        #[arg(default_value = "", hide_default_value = true)]
+        filter: String,
+        /// Be the process under callgrind, and list the cases in this file
+        #[arg(long, hide = true)]
+        inside: Option<PathBuf>,
+    },
+}
+
+#[derive(Debug, clap::Args)]
+struct Choice {
+    /// SUITE, SUITE/TEXT, or TEXT in a case's name
+    #[arg(default_value = "", hide_default_value = true)]
+    filter: String,
+    /// Use small inputs, as the gate does
+    #[arg(long)]
+    quick: bool,
+}
+
+impl Choice {
+    fn scale(&self) -> Scale {
+        if self.quick { Scale::Gate } else { Scale::Full }
+    }
+}
+
+fn main() -> Result<()> {
+    sl_field::Backend::from_env()?;
+    match Task::parse() {
+        Task::Bench {
+            choice,
+            criterion,
+            minisketch,
+        } => bench(&choice, criterion, minisketch),
+        Task::Space(choice) => measurement::check(&space::run(&choice.filter, choice.scale())?),
+        Task::Accuracy(choice) => {
+            measurement::check(&accuracy::run(&choice.filter, choice.scale())?)
+        }
+        Task::Hot { filter, inside } => match inside {
+            Some(listing) => hot::run_inside(&filter, &listing),
+            None => hot::run(&filter).map(drop),
+        },
+    }
+}
+
+/// The benchmarks are a package of their own, so that nothing else builds the peers.
+fn bench(choice: &Choice, criterion: bool, minisketch: bool) -> Result<()> {
+    let mut command = cargo();
+    if criterion {
+        command.args(["bench", "--bench", "criterion"]);
+    } else {
+        command.args(["run", "--release"]);
+    }
+    command.args(["--quiet", "--package", "benches"]);
+    if minisketch {
+        command.args(["--features", "minisketch"]);
+        command.env("CXXFLAGS", "-DHAVE_CLMUL");
+    }
+    command.args(["--", &choice.filter]);
+    execute(command.args(choice.quick.then_some("--quick")))
+}

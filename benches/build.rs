@@ -1,0 +1,9 @@
+//! Lists the benchmark suites.
+
+#[path = "../xtask/discover.rs"]
+mod discover;
+
+fn main() {
+    discover::suites("suites");
+    discover::record_toolchain();
+}
