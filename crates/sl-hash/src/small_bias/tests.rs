@@ -78,7 +78,7 @@ fn random_access_agrees_with_the_sequence_on_every_back_end() {
 
 #[test]
 fn sparse_bits_fool_every_parity_over_all_seeds() {
-    let cases = [(1, 0.05, 8), (2, 0.3, 8), (3, 0.13, 8), (3, 0.07, 3)];
+    let cases = [(1, 0.05, 8), (2, 0.07, 2), (3, 0.07, 3), (4, 0.12, 8)];
     for (sparsity, error, max_weight) in cases {
         let config = SparseConfig::new(8, sparsity).with_error(error);
         let model = SparseBits::new(config.with_max_weight(max_weight), Seed::new(0)).unwrap();
