@@ -1,5 +1,6 @@
 //! Prints the table of ratios; `cargo xtask bench` runs this.
 
-fn main() -> anyhow::Result<()> {
-    benches::Options::parse()?.run_table()
+fn main() -> std::process::ExitCode {
+    let result = benches::Options::parse().and_then(|options| options.run_table());
+    benches::measurement::exit_code(result)
 }

@@ -10,11 +10,23 @@
 
 use std::io::Read;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use flate2::read::MultiGzDecoder;
 
+static IS_IGNORED: AtomicBool = AtomicBool::new(false);
+
+/// Makes this process do without the files, so that its figures are the same on every machine.
+pub fn ignore() {
+    IS_IGNORED.store(true, Ordering::Relaxed);
+}
+
 /// The absolute path of a file as it is stored, gzipped or not.
 pub fn path(name: &str) -> Option<PathBuf> {
+    if IS_IGNORED.load(Ordering::Relaxed) {
+        crate::skipped(name, "this run uses generated input only");
+        return None;
+    }
     let Some(folder) = std::env::var_os("SUBLIN_TEST_DATA").filter(|folder| !folder.is_empty())
     else {
         crate::skipped(name, "SUBLIN_TEST_DATA is not set");

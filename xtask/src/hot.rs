@@ -73,6 +73,7 @@ pub struct Counts {
 
 /// The part that runs under callgrind: runs the cases, and lists them in the file `listing`.
 pub fn run_inside(filter: &str, listing: &Path) -> Result<()> {
+    testkit::data::ignore();
     let names: Vec<_> = SUITES.iter().map(|entry| entry.name).collect();
     let filter = &Filter::new(filter, &names);
     crate::on_one_thread(|| {

@@ -1,8 +1,11 @@
 //! The demo, the audits and the gates behind `cargo xtask`. `docs/contributing.md` describes them.
 
 pub mod accuracy;
+pub mod gate;
 pub mod hot;
 pub mod measurement;
+pub mod package;
+pub mod report;
 pub mod space;
 mod statistics;
 

@@ -1,12 +1,13 @@
 //! The `cargo xtask` command line.
 
 use std::path::PathBuf;
+use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::Parser;
 use testkit::Scale;
 use xtask::measurement::{self, cargo, execute};
-use xtask::{accuracy, hot, space};
+use xtask::{accuracy, gate, hot, package, report, space};
 
 /// Sublin's demo, benchmarks, audits and regression gates
 #[derive(Debug, Parser)]
@@ -36,6 +37,16 @@ enum Task {
         #[arg(long, hide = true)]
         inside: Option<PathBuf>,
     },
+    /// Fail if space, error rates or instruction counts are worse than xtask/baseline.json
+    Gate {
+        /// Write today's figures to the baseline instead
+        #[arg(long)]
+        renew: bool,
+    },
+    /// Draw the manual's speed, space and accuracy pages from the saved measurements
+    Report,
+    /// Package the crates, then install and use them outside the checkout
+    Package,
 }
 
 #[derive(Debug, clap::Args)]
@@ -54,7 +65,11 @@ impl Choice {
     }
 }
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    measurement::exit_code(run())
+}
+
+fn run() -> Result<()> {
     sl_field::Backend::from_env()?;
     match Task::parse() {
         Task::Bench {
@@ -70,6 +85,9 @@ fn main() -> Result<()> {
             Some(listing) => hot::run_inside(&filter, &listing),
             None => hot::run(&filter).map(drop),
         },
+        Task::Gate { renew } => gate::run(renew),
+        Task::Report => report::run(),
+        Task::Package => package::run(),
     }
 }
 

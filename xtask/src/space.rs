@@ -124,6 +124,7 @@ impl Case {
     /// Calls `body` with each size. It makes its input, then calls [`Meter::measure`] once.
     pub fn run(mut self, mut body: impl FnMut(u64, &Meter)) -> SpaceRow {
         assert!(!self.0.points.is_empty(), "call `sizes` first");
+        let mut returns_memory = false;
         for point in &mut self.0.points {
             let mut read = || {
                 let meter = Meter::default();
@@ -131,12 +132,13 @@ impl Case {
                 meter.0.into_inner()
             };
             let mut reading = read();
-            // What outlives a run is a table that the whole process shares. Whichever case comes
-            // first would be charged for it, so measure again now that it exists.
-            if reading.retained > 0 {
+            // What outlives a run is its result, or a table that the whole process shares.
+            // Whichever case comes first would be charged for that table, so measure again.
+            if reading.retained > 0 && !returns_memory {
                 let first = std::mem::replace(&mut reading, read());
                 let shared = first.retained.saturating_sub(reading.retained);
                 self.0.shared_bytes += shared as u64;
+                returns_memory = reading.retained > 0;
             }
             assert!(reading.state > 0, "call `meter.state` in `meter.measure`");
             point.state_bytes = reading.state as u64;

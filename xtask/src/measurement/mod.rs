@@ -9,7 +9,7 @@ pub mod units;
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
@@ -236,6 +236,17 @@ pub fn execute(command: &mut Command) -> Result<()> {
     let status = status.with_context(|| format!("cannot start {command:?}"))?;
     ensure!(status.success(), "{command:?} failed ({status})");
     Ok(())
+}
+
+/// Prints an error with its causes, and without a backtrace: a missed limit is no crash.
+pub fn exit_code(result: Result<()>) -> ExitCode {
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
 }
 
 /// Builds the `sublin` command in release mode, and returns its path.
