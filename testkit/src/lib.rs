@@ -7,6 +7,7 @@ mod chunks;
 pub mod data;
 mod generate;
 pub mod heap;
+pub mod kmp;
 pub mod process;
 
 use std::io::Write;
