@@ -1,1 +1,117 @@
-//! The Euclidean norm of a vector.
+//! The Euclidean sketch of Alon, Matias and Szegedy: the norm of a stream, or its distance to another.
+//!
+//! The answer is within 1 ± ε with probability 1 − δ, which is proved. As in Thorup and Zhang's
+//! form, a key meets one counter of a row and not all of them, at the same variance. So there are
+//! O(log(1/δ)/ε²) counters, and an update changes O(log(1/δ)): one, for δ ≥ 0.05.
+//!
+//! ```
+//! use sl_sketch::euclidean::{Config, EuclideanSketch};
+//! use sl_sketch::{Accuracy, Seed};
+//!
+//! let mut here = EuclideanSketch::new(Config::new(Accuracy::default()), Seed::new(7))?;
+//! here.insert(&Vec::from_iter(0..10_000))?;
+//! let mut there = here.clone();
+//! there.update(&[(5, 3), (u64::MAX, -4)])?;
+//! assert!((here.norm().value() - 100.0).abs() <= 10.0);
+//! assert_eq!(here.distance(&there)?.value(), 5.0);
+//! # Ok::<(), sl_sketch::Error>(())
+//! ```
+
+use crate::{
+    Accuracy, Error, Estimate, Seed,
+    linear::{Settings, SignedTable},
+    stored::Family,
+};
+
+/// The parameters of a [`EuclideanSketch`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Config {
+    accuracy: Accuracy,
+}
+
+impl Config {
+    /// Norms and distances, not their squares, within 1 ± ε.
+    pub fn new(accuracy: Accuracy) -> Self {
+        Self { accuracy }
+    }
+}
+
+/// A linear sketch of a vector of integers with 64-bit indices.
+#[derive(Clone, Debug)]
+pub struct EuclideanSketch(SignedTable);
+
+impl EuclideanSketch {
+    /// # Errors
+    /// The accuracy needs more than 2^26 counters.
+    pub fn new(Config { accuracy }: Config, seed: Seed) -> Result<Self, Error> {
+        let on_the_square = accuracy.epsilon() * (2.0 - accuracy.epsilon());
+        SignedTable::new(Settings { accuracy, seed }, on_the_square).map(Self)
+    }
+
+    /// Adds each change to the entry at its index.
+    ///
+    /// # Errors
+    /// A counter would leave an `i64`, which cannot happen while Σ|x| stays below 2^63. The sketch
+    /// is then unchanged.
+    pub fn update(&mut self, updates: &[(u64, i64)]) -> Result<(), Error> {
+        self.0.update(updates)
+    }
+
+    /// Adds 1 at each index.
+    ///
+    /// # Errors
+    /// As for [`update`](Self::update).
+    pub fn insert(&mut self, indices: &[u64]) -> Result<(), Error> {
+        self.0.update(indices)
+    }
+
+    /// ‖x‖₂.
+    pub fn norm(&self) -> Estimate {
+        Estimate::relative(self.0.second_moment().sqrt(), self.accuracy())
+    }
+
+    /// ‖x − y‖₂, where `other` is the sketch of y.
+    ///
+    /// # Errors
+    /// The settings differ.
+    pub fn distance(&self, other: &Self) -> Result<Estimate, Error> {
+        let square = self.0.squared_distance(&other.0)?;
+        Ok(Estimate::relative(square.sqrt(), self.accuracy()))
+    }
+
+    /// Adds the vector of `other`.
+    ///
+    /// # Errors
+    /// The settings differ, or a counter would overflow. The sketch is then unchanged.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        self.0.merge(&other.0)
+    }
+
+    /// The accuracy asked for.
+    pub fn accuracy(&self) -> Accuracy {
+        self.0.settings.accuracy
+    }
+
+    /// The seed.
+    pub fn seed(&self) -> Seed {
+        self.0.settings.seed
+    }
+
+    /// The memory held.
+    pub fn state_bytes(&self) -> usize {
+        self.0.state_bytes()
+    }
+
+    /// The stored form.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.0.to_bytes(Family::Euclidean)
+    }
+
+    /// Reads the stored form.
+    ///
+    /// # Errors
+    /// The bytes are not an intact sketch of this family.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        SignedTable::from_bytes(bytes, Family::Euclidean).map(Self)
+    }
+}

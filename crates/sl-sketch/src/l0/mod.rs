@@ -1,1 +1,208 @@
-//! The number of non-zero entries of a vector.
+//! How many keys have a non-zero count: [`L0Sketch`] with deletions, [`DistinctCount`] without.
+//!
+//! Both answer within 1 ± ε with probability 1 − δ, in constant time an update, and count exactly
+//! up to at least 128 keys. Keys fall into K = O(log(1/δ)/ε²) buckets at levels that take 1/2, 1/4,
+//! … of them, as in Kane, Nelson and Woodruff's "An optimal algorithm for the distinct elements
+//! problem". The estimate is the likeliest number to have occupied those cells. Its bound comes
+//! from the normal approximation and a mixing hash, and is measured, not proved.
+//!
+//! ```
+//! use sl_sketch::l0::{Config, L0Sketch};
+//! use sl_sketch::{Accuracy, Seed};
+//!
+//! let mut sketch = L0Sketch::new(Config::new(Accuracy::new(0.05, 0.01)?), Seed::new(7))?;
+//! sketch.insert(&Vec::from_iter(0..100_000));
+//! assert!((sketch.estimate().value() - 100_000.0).abs() <= 5_000.0);
+//!
+//! sketch.update(&Vec::from_iter((3..100_000).map(|key| (key, -1))));
+//! assert!(sketch.estimate().is_exact());
+//! assert_eq!(sketch.estimate().value(), 3.0);
+//! # Ok::<(), sl_sketch::Error>(())
+//! ```
+
+mod distinct;
+mod modulus;
+mod occupancy;
+mod peeling;
+
+pub use distinct::DistinctCount;
+use modulus::Modulus;
+use occupancy::{LEVELS, Sizes, level_of};
+use peeling::PeelingTable;
+use sl_hash::kwise::bucket_of;
+
+use crate::{
+    Accuracy, Error, Estimate, Seed,
+    linear::{Levels, Mixer, Settings},
+    stored::Family,
+};
+
+/// The parameters of an [`L0Sketch`] or a [`DistinctCount`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Config {
+    accuracy: Accuracy,
+}
+
+impl Config {
+    /// The number of keys within 1 ± ε.
+    pub fn new(accuracy: Accuracy) -> Self {
+        Self { accuracy }
+    }
+}
+
+/// A linear sketch of the number of 64-bit keys whose signed count is not zero.
+///
+/// It holds 4K bytes for each of about log2(n) levels, and at least 8 KiB for the exact count.
+/// Counts are kept modulo a random prime of 31 bits, so they never overflow; a given count within
+/// an `i64` is mistaken for zero with probability below 10^-7.
+#[derive(Clone, Debug)]
+pub struct L0Sketch {
+    settings: Settings,
+    sizes: Sizes,
+    mixer: Mixer,
+    modulus: Modulus,
+    /// A cell is the sum of its keys' counts, each times a hash of the key.
+    levels: Levels<u32>,
+    exact: PeelingTable,
+}
+
+impl L0Sketch {
+    /// # Errors
+    /// The accuracy needs more than 2^22 buckets.
+    pub fn new(Config { accuracy }: Config, seed: Seed) -> Result<Self, Error> {
+        let sizes = Sizes::plan(accuracy)?;
+        Ok(Self::empty(Settings { accuracy, seed }, sizes))
+    }
+
+    fn empty(settings: Settings, sizes: Sizes) -> Self {
+        let mut stream = settings.seed.stream("l0");
+        Self {
+            settings,
+            sizes,
+            mixer: Mixer::draw(&mut stream),
+            exact: PeelingTable::new(sizes.exact, stream.next_u64()),
+            modulus: Modulus::draw(&mut stream),
+            levels: Levels::new(sizes.buckets),
+        }
+    }
+
+    /// Adds 1 to each key's count.
+    pub fn insert(&mut self, keys: &[u64]) {
+        self.apply(keys.iter().map(|&key| (key, ())), |entry, ()| entry);
+    }
+
+    /// Adds each change to its key's count.
+    pub fn update(&mut self, updates: &[(u64, i64)]) {
+        let modulus = self.modulus;
+        for batch in updates.chunks(256) {
+            // Steps of ±1 need no products. Deciding by the batch keeps the branch predictable.
+            if batch.iter().all(|&(_, delta)| delta.unsigned_abs() == 1) {
+                self.apply(batch.iter().copied(), |entry, delta| {
+                    entry.map(|value| modulus.with_sign(value, delta < 0))
+                });
+            } else {
+                self.apply(batch.iter().copied(), |[_, a, b, c], delta| {
+                    let factor = modulus.residue(delta);
+                    let times = |value| modulus.multiply(value, factor);
+                    [factor, times(a), times(b), times(c)]
+                });
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn apply<D>(
+        &mut self,
+        updates: impl Iterator<Item = (u64, D)>,
+        scale: impl Fn([u32; 4], D) -> [u32; 4],
+    ) {
+        let (mixer, modulus, buckets) = (self.mixer, self.modulus, self.sizes.buckets as u64);
+        for (key, delta) in updates {
+            let hash = mixer.hash(key);
+            let (entry, places) = self.exact.entry(hash);
+            let entry = scale(entry, delta);
+            self.exact.add(places, entry, modulus);
+            let level = self.levels.level_mut(level_of(hash));
+            let cell = &mut level[bucket_of(hash, buckets) as usize];
+            *cell = modulus.add(*cell, entry[3]);
+        }
+    }
+
+    /// The number of keys with a non-zero count. It is exact for up to
+    /// [`exact_up_to`](Self::exact_up_to) keys in all but 1 seed in 10,000, and often beyond.
+    pub fn estimate(&self) -> Estimate {
+        if let Some(count) = self.exact.count(self.modulus) {
+            return Estimate::exact(count as f64);
+        }
+        let mut occupied = [0; LEVELS];
+        for (count, level) in occupied.iter_mut().zip(self.levels.occupied()) {
+            *count = level.iter().filter(|&&cell| cell != 0).count();
+        }
+        Estimate::relative(self.sizes.likeliest(&occupied), self.accuracy())
+    }
+
+    /// The number of keys that the exact count is sized for.
+    pub fn exact_up_to(&self) -> usize {
+        self.sizes.exact
+    }
+
+    /// Adds the updates of `other`.
+    ///
+    /// # Errors
+    /// The settings differ. The sketch is then unchanged.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        self.settings.require_same(other.settings)?;
+        self.sizes.require_same(other.sizes)?;
+        let modulus = self.modulus;
+        self.levels.merge(&other.levels, |a, b| modulus.add(a, b));
+        for (value, &their) in self.exact.values_mut().iter_mut().zip(other.exact.values()) {
+            *value = modulus.add(*value, their);
+        }
+        Ok(())
+    }
+
+    /// The accuracy asked for.
+    pub fn accuracy(&self) -> Accuracy {
+        self.settings.accuracy
+    }
+
+    /// The seed.
+    pub fn seed(&self) -> Seed {
+        self.settings.seed
+    }
+
+    /// The memory held.
+    pub fn state_bytes(&self) -> usize {
+        size_of::<Self>() + self.levels.heap_bytes() + size_of_val(self.exact.values())
+    }
+
+    /// The stored form.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut writer = self.settings.writer(Family::L0);
+        self.sizes.write(&mut writer);
+        for value in self.exact.values() {
+            writer.bytes(&value.to_le_bytes());
+        }
+        self.levels.write(&mut writer, u32::to_le_bytes);
+        writer.finish()
+    }
+
+    /// Reads the stored form.
+    ///
+    /// # Errors
+    /// The bytes are not an intact sketch of this family.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (settings, mut reader) = Settings::open(bytes, Family::L0)?;
+        let sizes = Sizes::read(&mut reader)?;
+        let mut sketch = Self::empty(settings, sizes);
+        for value in sketch.exact.values_mut() {
+            *value = u32::from_le_bytes(reader.array()?);
+        }
+        sketch.levels = Levels::read(&mut reader, sizes.buckets, LEVELS, u32::from_le_bytes)?;
+        let cells = sketch.levels.occupied().iter().flatten();
+        let reduced = (cells.chain(sketch.exact.values())).all(|&cell| sketch.modulus.holds(cell));
+        reader.check(reduced, "a cell is not below the modulus")?;
+        reader.finish()?;
+        Ok(sketch)
+    }
+}
