@@ -4,24 +4,42 @@ use std::{
     fs::File,
     io::{self, Read, Seek, SeekFrom},
     path::Path,
+    sync::Arc,
     time::{Duration, Instant},
 };
 
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::Origin;
+
 /// Work shorter than this shows no progress bar.
 const QUIET_PERIOD: Duration = Duration::from_secs(1);
+/// The most that [`Source::peek_arrived`] reads.
+const GLANCE: usize = 4096;
+const STANDARD_INPUT: &str = "standard input";
+
+#[derive(Clone)]
+enum Store {
+    Pipe(Arc<File>),
+    /// Read by position, so that several passes can be under way at once. Standard input may
+    /// start mid-file.
+    Seekable {
+        file: Arc<File>,
+        start: u64,
+        length: u64,
+    },
+    Memory(Arc<[u8]>),
+}
 
 /// An open input. Its read errors name it, and reading it moves a progress bar.
 pub struct Source {
-    name: String,
-    file: File,
-    /// Where a seekable input starts and how long it is. Standard input may start mid-file.
-    extent: Option<(u64, u64)>,
+    origin: Origin,
+    store: Store,
+    /// The offset of the next byte that `read` gives out.
+    position: u64,
     /// Bytes that `peek` has read and `read` has not yet given out.
     peeked: Vec<u8>,
-    progress: ProgressBar,
     opened: Instant,
 }
 
@@ -29,7 +47,7 @@ impl Source {
     /// Opens a path, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
         let (name, file) = if path == "-" {
-            ("standard input".to_owned(), standard_input())
+            (STANDARD_INPUT.to_owned(), standard_input())
         } else {
             (path.display().to_string(), File::open(path))
         };
@@ -38,102 +56,178 @@ impl Source {
             bail!("{name}: it is a directory; give a file");
         }
         let extent = measure(&mut file).with_context(|| format!("{name}: cannot seek in it"))?;
-        let progress = progress_bar(extent.map(|(_, length)| length));
-        Ok(Self {
-            name,
-            file,
-            extent,
+        let file = Arc::new(file);
+        let store = match extent {
+            Some((start, length)) => Store::Seekable {
+                file,
+                start,
+                length,
+            },
+            None => Store::Pipe(file),
+        };
+        let origin = Origin {
+            name: name.into(),
+            progress: progress_bar(extent.map(|(_, length)| length)),
+            quiet: false,
+        };
+        Ok(Self::new(origin, store))
+    }
+
+    /// Bytes held in memory, read as a file of this name would be, but without notes or warnings.
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Self {
+        let origin = Origin {
+            name: name.into(),
+            progress: ProgressBar::hidden(),
+            quiet: true,
+        };
+        Self::new(origin, Store::Memory(bytes.into()))
+    }
+
+    fn new(origin: Origin, store: Store) -> Self {
+        Self {
+            origin,
+            store,
+            position: 0,
             peeked: Vec::new(),
-            progress,
             opened: Instant::now(),
-        })
+        }
     }
 
     /// The name to use in messages.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.origin.name
+    }
+
+    pub fn is_stdin(&self) -> bool {
+        self.name() == STANDARD_INPUT
+    }
+
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// The name's extension in lower case, looking past a final `.gz`; empty if there is none.
+    pub fn extension(&self) -> String {
+        let name = self.name().to_ascii_lowercase();
+        let path = Path::new(name.strip_suffix(".gz").unwrap_or(&name));
+        let extension = path.extension().unwrap_or_default();
+        extension.to_string_lossy().into_owned()
     }
 
     /// The length in bytes, if the input is seekable.
     pub fn length(&self) -> Option<u64> {
-        self.extent.map(|(_, length)| length)
+        match &self.store {
+            Store::Pipe(_) => None,
+            Store::Seekable { length, .. } => Some(*length),
+            Store::Memory(bytes) => Some(bytes.len() as u64),
+        }
+    }
+
+    /// An independent reader from the start, unless this is a pipe. It repeats no warning.
+    pub fn reopen(&self) -> Option<Self> {
+        self.length()?;
+        let origin = Origin {
+            quiet: true,
+            ..self.origin.clone()
+        };
+        Some(Self {
+            opened: self.opened,
+            ..Self::new(origin, self.store.clone())
+        })
     }
 
     /// The next `count` bytes, or all that are left, without consuming them.
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
-        let missing = count.saturating_sub(self.peeked.len()) as u64;
-        let read = (&self.file).take(missing).read_to_end(&mut self.peeked);
-        read.map_err(|error| self.named(&error))?;
+        while self.peeked.len() < count && self.peek_more(count - self.peeked.len())? {}
         Ok(&self.peeked[..count.min(self.peeked.len())])
+    }
+
+    /// The next few KiB, but of a slow pipe only what has arrived, without consuming them.
+    pub fn peek_arrived(&mut self) -> io::Result<&[u8]> {
+        if self.peeked.is_empty() {
+            self.peek_more(GLANCE)?;
+        }
+        Ok(&self.peeked)
+    }
+
+    fn peek_more(&mut self, most: usize) -> io::Result<bool> {
+        let mut more = vec![0; most];
+        let count = self.fetch(&mut more, self.position + self.peeked.len() as u64)?;
+        self.peeked.extend_from_slice(&more[..count]);
+        Ok(count > 0)
     }
 
     /// Goes to `offset` of a seekable input: 0 for another pass.
     pub fn seek_to(&mut self, offset: u64) -> Result<()> {
-        let Some((start, _)) = self.extent else {
+        if self.length().is_none() {
             bail!(
                 "{}: a pipe cannot be read twice; save it to a file first",
-                self.name
+                self.origin
             );
-        };
+        }
         self.peeked.clear();
-        self.progress.set_position(offset);
-        self.file
-            .seek(SeekFrom::Start(start + offset))
-            .map_err(|error| self.named(&error))?;
+        self.position = offset;
+        self.origin.progress.set_position(offset);
         Ok(())
     }
 
-    /// Fills `buffer` from `offset` of a seekable input. Threads may call this at once; call
-    /// [`Source::seek_to`] before reading in order again.
-    pub fn read_exact_at(&self, mut buffer: &mut [u8], offset: u64) -> io::Result<()> {
-        #[cfg(unix)]
-        use std::os::unix::fs::FileExt;
-        #[cfg(windows)]
-        use std::os::windows::fs::FileExt;
-
-        let mut at = self.extent.map_or(0, |(start, _)| start) + offset;
+    /// Fills `buffer` from `offset` of a seekable input. Threads may call this at once.
+    pub fn read_exact_at(&self, mut buffer: &mut [u8], mut offset: u64) -> io::Result<()> {
+        if self.length().is_none() {
+            return Err(self.named(&io::Error::other("a pipe can only be read in order")));
+        }
         while !buffer.is_empty() {
-            #[cfg(unix)]
-            let read = self.file.read_at(buffer, at);
-            #[cfg(windows)]
-            let read = self.file.seek_read(buffer, at);
-            match read {
-                Ok(0) => return Err(self.named(&io::Error::other(format!(
-                    "it ends at offset {at}, before its stated length; was it changed meanwhile?"
-                )))),
-                Ok(count) => {
-                    buffer = &mut buffer[count..];
-                    at += count as u64;
-                    self.advance(count);
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => {
-                    return Err(self.named(&io::Error::new(
-                        error.kind(),
-                        format!("{error} at offset {at}"),
-                    )));
-                }
+            let count = self.fetch(buffer, offset)?;
+            if count == 0 {
+                return Err(self.named(&io::Error::other(format!(
+                    "it ends at offset {offset}, before its stated length; was it changed meanwhile?"
+                ))));
             }
+            buffer = &mut buffer[count..];
+            offset += count as u64;
+            self.origin.progress.inc(count as u64);
+            self.reveal_progress();
         }
         Ok(())
     }
 
     /// Takes the progress bar off the screen, before results are printed.
     pub fn clear_progress(&self) {
-        self.progress.finish_and_clear();
+        self.origin.clear_progress();
     }
 
-    fn advance(&self, count: usize) {
-        self.progress.inc(count as u64);
-        if self.progress.is_hidden() && self.opened.elapsed() > QUIET_PERIOD {
-            self.progress.set_draw_target(ProgressDrawTarget::stderr());
+    /// One read at `offset`, which for a pipe must be where the last one ended.
+    fn fetch(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        loop {
+            let read = match &self.store {
+                Store::Pipe(file) => file.as_ref().read(buffer),
+                Store::Seekable { file, start, .. } => read_at(file, buffer, start + offset),
+                Store::Memory(bytes) => {
+                    (&bytes[offset.min(bytes.len() as u64) as usize..]).read(buffer)
+                }
+            };
+            match read {
+                Ok(count) => return Ok(count),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => {
+                    let placed = format!("{error} at offset {offset}");
+                    return Err(self.named(&io::Error::new(error.kind(), placed)));
+                }
+            }
+        }
+    }
+
+    fn reveal_progress(&self) {
+        let progress = &self.origin.progress;
+        if progress.is_hidden() && self.opened.elapsed() > QUIET_PERIOD {
+            progress.set_draw_target(ProgressDrawTarget::stderr());
         }
     }
 
     fn named(&self, error: &io::Error) -> io::Error {
         io::Error::new(
             error.kind(),
-            format!("{}: cannot read it: {error}", self.name),
+            format!("{}: cannot read it: {error}", self.origin),
         )
     }
 }
@@ -141,20 +235,26 @@ impl Source {
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = if self.peeked.is_empty() {
-            loop {
-                match self.file.read(buffer) {
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    read => break read.map_err(|error| self.named(&error))?,
-                }
-            }
+            self.fetch(buffer, self.position)?
         } else {
             let count = self.peeked.as_slice().read(buffer)?;
             self.peeked.drain(..count);
             count
         };
-        self.advance(count);
+        self.position += count as u64;
+        if !matches!(self.store, Store::Memory(_)) {
+            self.origin.progress.set_position(self.position);
+            self.reveal_progress();
+        }
         Ok(count)
     }
+}
+
+fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_at(file, buffer, offset);
+    #[cfg(windows)]
+    return std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
 }
 
 /// Standard input as a file, so that a redirected one can seek.

@@ -1,0 +1,359 @@
+//! Tables as people save them: the layout is guessed from the first rows, then rows are streamed.
+
+mod cells;
+mod delimiter;
+mod feed;
+mod header;
+mod row;
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use encoding_rs::Encoding;
+
+pub(super) use self::{
+    cells::NumberCells,
+    header::{Role, words},
+    row::{Delimiter, Row},
+};
+use self::{
+    feed::Feed,
+    header::Preamble,
+    row::{BadQuote, Line},
+};
+use super::{
+    Origin, Source, TextReader, buffer::Buffer, decimal::DecimalMark, origin::quoted,
+    parse_encoding,
+};
+
+/// The longest row, in bytes.
+const MAX_ROW: usize = 1 << 20;
+/// The text from which a table's layout and scale are guessed.
+const HEAD: usize = 64 << 10;
+const SAMPLE_ROWS: usize = 256;
+/// How long to wait for a slow pipe to fill the head, before guessing from less.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// The flags that override guesses about a table.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct TableArgs {
+    /// A table starts with a header [default: guessed]
+    #[arg(long, overrides_with = "no_header")]
+    pub header: bool,
+    /// Every row of a table is data
+    #[arg(long, overrides_with = "header")]
+    pub no_header: bool,
+    /// What separates cells: a character, tab, space (any run of blanks) or none [default: guessed]
+    #[arg(long, value_name = "CHAR", value_parser = delimiter::parse)]
+    pub delimiter: Option<Delimiter>,
+    /// What stands before a number's fraction [default: guessed]
+    #[arg(long, value_name = "MARK")]
+    pub decimal_mark: Option<DecimalMark>,
+    /// The encoding of text, such as utf-16le, cp1251 or shift_jis [default: detected]
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
+    pub encoding: Option<&'static Encoding>,
+}
+
+/// What a reader knows about its table beforehand.
+#[derive(Clone, Copy)]
+pub(super) struct Expected {
+    /// The fewest columns that it can have.
+    pub columns: usize,
+    /// Whether it holds measurements, so that `1,5` may be one number.
+    pub has_fractions: bool,
+}
+
+pub(super) struct Table {
+    origin: Origin,
+    text: Buffer<Feed>,
+    delimiter: Delimiter,
+    decimal_mark: Option<DecimalMark>,
+    /// The line at the start of `text`.
+    line: u64,
+    row: Row,
+    /// The first line of a Matrix Market file, in lower case.
+    banner: Option<String>,
+    /// The comment above the first row, where NumPy and gnuplot put column names.
+    commented_header: Option<Row>,
+    /// The skipped rows, the header last.
+    preamble: Vec<Row>,
+    /// The first rows of data.
+    sample: Vec<Row>,
+    width: usize,
+    has_warned_of_comment: bool,
+}
+
+impl Table {
+    pub fn open(source: Source, args: &TableArgs, expected: Expected) -> Result<Self> {
+        let (origin, is_pipe) = (source.origin().clone(), source.length().is_none());
+        let feed = Feed::new(TextReader::new(source, args.encoding)?, is_pipe)?;
+        let mut table = Self {
+            origin,
+            text: Buffer::new(feed),
+            delimiter: Delimiter::None,
+            decimal_mark: args.decimal_mark,
+            line: 1,
+            row: Row::default(),
+            banner: None,
+            commented_header: None,
+            preamble: Vec::new(),
+            sample: Vec::new(),
+            width: 0,
+            has_warned_of_comment: false,
+        };
+        let mut args = args.clone();
+        let comment = table.skip_to_first_row(&mut args)?;
+        let deadline = Instant::now() + PATIENCE;
+        while table.text.available().len() < HEAD
+            && !table.text.has_ended()
+            && (table.text.inner_mut().is_ready_by(deadline)?
+                || !table.has_seen_data(&args, expected))
+        {
+            table.text.fill_more()?;
+        }
+        table.settle_layout(&args, expected)?;
+        table.commented_header = comment.and_then(|comment| {
+            let mut names = Row::default();
+            let text = comment.trim_start_matches(['#', '%']);
+            names.split(text, table.delimiter).ok()?;
+            (names.width() == table.width).then_some(names)
+        });
+        Ok(table)
+    }
+
+    /// Skips blank lines and comments, and returns the last comment. What such lines declare is
+    /// put in `args`.
+    fn skip_to_first_row(&mut self, args: &mut TableArgs) -> Result<Option<String>> {
+        let mut last_comment = None;
+        loop {
+            let text = self.text.available();
+            let Some(end) = memchr::memchr(b'\n', text) else {
+                if self.read_more()? {
+                    continue;
+                }
+                return Ok(last_comment);
+            };
+            let first_line = row::scan(&text[..=end], Delimiter::None, &mut self.row);
+            match first_line.ok().flatten().map(|scanned| scanned.kind) {
+                Some(Line::Blank) => {}
+                Some(Line::Comment(comment)) => {
+                    let lower = comment.to_ascii_lowercase();
+                    if lower.trim_start_matches('%').starts_with("matrixmarket") {
+                        self.banner = Some(lower);
+                        (args.header, args.no_header) = (false, true);
+                        args.delimiter = Some(Delimiter::Blanks);
+                    }
+                    last_comment = Some(comment.to_owned());
+                }
+                _ => match text[..end] {
+                    // Excel's way to name the delimiter.
+                    [b's', b'e', b'p', b'=', byte] if byte != b'"' => {
+                        args.delimiter.get_or_insert(Delimiter::Char(byte.into()));
+                    }
+                    _ => return Ok(last_comment),
+                },
+            }
+            self.consume(end + 1, 1);
+        }
+    }
+
+    /// The text that guesses are made from: the same for a file however it is read.
+    fn head(&self) -> &[u8] {
+        let text = self.text.available();
+        let cut = HEAD.min(text.len());
+        memchr::memchr(b'\n', &text[cut..]).map_or(text, |end| &text[..=cut + end])
+    }
+
+    fn first_rows(&self, args: &TableArgs, expected: Expected) -> (Delimiter, Vec<Row>) {
+        let guess = || delimiter::guess(self.head(), expected);
+        let delimiter = args.delimiter.unwrap_or_else(guess);
+        let rows = row::rows(self.head(), delimiter, self.line).take(SAMPLE_ROWS);
+        (delimiter, rows.map(|(row, _)| row).collect())
+    }
+
+    /// Whether a slow pipe has given enough to guess from.
+    fn has_seen_data(&self, args: &TableArgs, expected: Expected) -> bool {
+        let (_, rows) = self.first_rows(args, expected);
+        let last_has_numbers = !header::numeric_columns(&rows[rows.len().max(1) - 1..]).is_empty();
+        (last_has_numbers && rows.len() > usize::from(args.header)) || rows.len() == SAMPLE_ROWS
+    }
+
+    fn settle_layout(&mut self, args: &TableArgs, expected: Expected) -> Result<()> {
+        // A very long first row may be a header, which can only be judged beside the next.
+        while memchr::memchr_iter(b'\n', self.text.available())
+            .nth(1)
+            .is_none()
+            && self.text.available().len() >= HEAD
+            && self.read_more()?
+        {}
+        let (delimiter, mut rows) = self.first_rows(args, expected);
+        self.delimiter = delimiter;
+        let preamble = if args.no_header {
+            Preamble::default()
+        } else {
+            header::find_preamble(&rows, expected, args.header).map_err(|ambiguous| {
+                let message = "it looks like a header, but what is above it looks like data; \
+                               give --header to skip both, or --no-header to read both";
+                self.origin.error_at(rows[ambiguous.row].line, message)
+            })?
+        };
+        self.sample = rows.split_off(preamble.rows);
+        self.width = header::usual_width(&self.sample);
+        if let Some(names) = rows.get(preamble.header) {
+            let shown = quoted(&names.cells().collect::<Vec<_>>().join(", "));
+            let (first, last) = (rows[0].line, rows[rows.len() - 1].line);
+            let place = if first == last {
+                format!("line {first}")
+            } else {
+                format!("lines {first} to {last}")
+            };
+            self.origin
+                .note(format_args!("skipped the header on {place}: {shown}"));
+            let names = rows.remove(preamble.header);
+            rows.push(names);
+        }
+        // Comments among the titles are not worth a warning.
+        self.has_warned_of_comment = true;
+        for _ in 0..preamble.rows {
+            self.advance(true)?;
+        }
+        self.has_warned_of_comment = false;
+        self.preamble = rows;
+        Ok(())
+    }
+
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    pub fn delimiter(&self) -> Delimiter {
+        self.delimiter
+    }
+
+    pub fn banner(&self) -> Option<&str> {
+        self.banner.as_deref()
+    }
+
+    pub fn header(&self) -> Option<&Row> {
+        self.preamble.last()
+    }
+
+    /// The rows that may name the columns, the likeliest first.
+    pub fn naming_rows(&self) -> impl Iterator<Item = &Row> + Clone {
+        self.preamble.iter().rev().chain(&self.commented_header)
+    }
+
+    /// The first rows of data, which [`Table::advance`] gives too.
+    pub fn sample(&self) -> &[Row] {
+        &self.sample
+    }
+
+    /// The usual number of cells in the sample.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn numeric_columns(&self) -> Vec<usize> {
+        header::numeric_columns(&self.sample)
+    }
+
+    /// More of the first rows than the sample has. Call it before reading any.
+    pub fn head_rows(&self) -> impl Iterator<Item = Row> {
+        row::rows(self.head(), self.delimiter, self.line).map(|(row, _)| row)
+    }
+
+    /// Whether [`Table::head_rows`] gives the whole table.
+    pub fn is_all_in_head(&self) -> bool {
+        self.text.has_ended()
+    }
+
+    /// The text that has arrived, from the start of a line, for readers with a fast path for
+    /// plain rows. They [`Table::consume`] what they take, and leave the rest to `advance`.
+    pub fn unread(&self) -> &[u8] {
+        self.text.available()
+    }
+
+    pub fn consume(&mut self, bytes: usize, lines: u64) {
+        self.text.consume(bytes);
+        self.line += lines;
+    }
+
+    /// The row that [`Table::advance`] found.
+    pub fn row(&self) -> &Row {
+        &self.row
+    }
+
+    /// Goes to the next row. False at the end, or unless `may_wait` when it has not arrived yet.
+    pub fn advance(&mut self, may_wait: bool) -> Result<bool> {
+        loop {
+            let scanned = row::scan(self.text.available(), self.delimiter, &mut self.row);
+            let Some(scanned) = scanned.map_err(|BadQuote| unclosed(&self.origin, self.line))?
+            else {
+                if may_wait && self.read_more()? {
+                    continue;
+                }
+                return Ok(false);
+            };
+            self.row.line = self.line;
+            let is_row = matches!(scanned.kind, Line::Row);
+            if let Line::Comment(comment) = scanned.kind
+                && !self.has_warned_of_comment
+                && comment[1..].starts_with(char::is_alphabetic)
+                && self.width > 1
+                && self.row.split(comment, self.delimiter).is_ok()
+                && self.row.width() == self.width
+            {
+                self.has_warned_of_comment = true;
+                self.origin.warn(format_args!(
+                    "line {} was skipped as a comment; if it is a row, put its first cell in quotes",
+                    self.line
+                ));
+            }
+            self.consume(scanned.bytes, scanned.lines);
+            if is_row {
+                self.split_stray_spaces();
+                return Ok(true);
+            }
+        }
+    }
+
+    /// A row of numbers typed with spaces into a file of tabs has only one reading.
+    fn split_stray_spaces(&mut self) {
+        if self.delimiter == Delimiter::Char('\t')
+            && !self.row.has_delimiter()
+            && self.width > 1
+            && delimiter::is_all_numbers(&self.row)
+        {
+            let line = self.row.cell(0).to_owned();
+            // Only a quote could fail, and numbers have none.
+            let _ = self.row.split(&line, Delimiter::Blanks);
+        }
+    }
+
+    /// Reads on for the rest of a row. False at the end of the input.
+    fn read_more(&mut self) -> Result<bool> {
+        let pending = self.text.available().len();
+        if pending <= MAX_ROW && self.text.fill_more()? {
+            return Ok(true);
+        }
+        if pending == 0 {
+            return Ok(false);
+        }
+        // Every line has an end, so the row is either too long or inside quotes.
+        if self.text.available().contains(&b'"') && self.text.available().contains(&b'\n') {
+            return Err(unclosed(&self.origin, self.line));
+        }
+        if pending <= MAX_ROW {
+            return Ok(false);
+        }
+        let message = "it is longer than the limit of 1 MiB; a table has one row a line";
+        Err(self.origin.error_at(self.line, message))
+    }
+}
+
+fn unclosed(origin: &Origin, line: u64) -> anyhow::Error {
+    origin.error_at(
+        line,
+        "a quote opens a cell and does not close it; inside quotes, write a quote as \"\"",
+    )
+}
