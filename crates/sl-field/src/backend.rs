@@ -129,6 +129,10 @@ impl Backend {
         }
     }
 
+    pub(crate) fn kind(self) -> Kind {
+        self.0
+    }
+
     fn fastest() -> Self {
         Self::available().next().unwrap_or(Self(Kind::Portable))
     }

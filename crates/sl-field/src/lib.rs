@@ -1,11 +1,30 @@
 //! Finite fields, polynomials and syndrome decoding, with run-time CPU dispatch.
 
+pub mod additive_fft;
 mod backend;
+mod binary_roots;
+mod decode;
+mod divisor;
 mod error;
+mod field;
+mod gf128;
+mod gf64;
+mod kernel;
+mod polynomial;
 mod prime;
+mod rabin;
 mod stable;
+mod syndromes;
 
 pub use backend::Backend;
+pub use decode::{berlekamp_massey, decode_power_sums};
 pub use error::Error;
+pub use field::Field;
+pub use gf64::Gf64;
+pub use gf128::Gf128;
+pub use polynomial::Polynomial;
+#[doc(hidden)]
+pub use rabin::RabinModulus;
+pub use syndromes::{SyndromeAccumulator, decode_syndromes};
 #[allow(unused_imports)]
 pub use {prime::*, stable::*};

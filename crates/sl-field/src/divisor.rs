@@ -1,0 +1,93 @@
+//! Division by one polynomial, many times over.
+
+use crate::{Field, Polynomial};
+
+pub(crate) struct Divisor<'a, F> {
+    coefficients: &'a [F],
+    lead_inverse: F,
+    /// The power series of 1 / (the divisor reversed); empty where long division is faster.
+    reciprocal: Vec<F>,
+}
+
+impl<'a, F: Field> Divisor<'a, F> {
+    /// Prepares for quotients of about `quotient_length` coefficients; any length is correct.
+    /// `None` for the zero polynomial.
+    pub(crate) fn new(divisor: &'a Polynomial<F>, quotient_length: usize) -> Option<Self> {
+        let coefficients = divisor.coefficients();
+        let lead = *coefficients.last()?;
+        let lead_inverse = if lead == F::ONE {
+            lead
+        } else {
+            lead.inverse()?
+        };
+        let mut reciprocal = Vec::new();
+        if quotient_length.min(coefficients.len()) >= F::FAST_DIVISION_DEGREE {
+            let reversed: Vec<F> = coefficients.iter().rev().copied().collect();
+            reciprocal = series_reciprocal(&reversed, lead_inverse, quotient_length);
+        }
+        Some(Self {
+            coefficients,
+            lead_inverse,
+            reciprocal,
+        })
+    }
+
+    pub(crate) fn remainder(&self, dividend: Polynomial<F>) -> Polynomial<F> {
+        let mut work = dividend.into_coefficients();
+        self.divide_in_place(&mut work);
+        work.truncate(self.degree());
+        Polynomial::new(work)
+    }
+
+    pub(crate) fn div_rem(&self, dividend: Polynomial<F>) -> (Polynomial<F>, Polynomial<F>) {
+        let mut work = dividend.into_coefficients();
+        self.divide_in_place(&mut work);
+        let quotient = work.split_off(self.degree().min(work.len()));
+        (Polynomial::new(quotient), Polynomial::new(work))
+    }
+
+    fn degree(&self) -> usize {
+        self.coefficients.len() - 1
+    }
+
+    /// Leaves the remainder below the divisor's degree, and the quotient from there up.
+    fn divide_in_place(&self, work: &mut [F]) {
+        let degree = self.degree();
+        let lower = &self.coefficients[..degree];
+        let length = work.len().saturating_sub(degree);
+        if (F::FAST_DIVISION_DEGREE..=self.reciprocal.len()).contains(&length) {
+            let (remainder, quotient) = work.split_at_mut(degree);
+            quotient.reverse();
+            let reversed = F::multiply_polynomials(quotient, &self.reciprocal[..length]);
+            quotient.copy_from_slice(&reversed[..length]);
+            quotient.reverse();
+            for (target, term) in remainder
+                .iter_mut()
+                .zip(F::multiply_polynomials(quotient, lower))
+            {
+                *target -= term;
+            }
+            return;
+        }
+        for shift in (0..length).rev() {
+            if self.lead_inverse != F::ONE {
+                work[shift + degree] *= self.lead_inverse;
+            }
+            let factor = -work[shift + degree];
+            F::add_scaled(&mut work[shift..], lower, factor);
+        }
+    }
+}
+
+/// The first `length` terms of 1 / `series`, by Newton's iteration.
+fn series_reciprocal<F: Field>(series: &[F], first: F, length: usize) -> Vec<F> {
+    let mut reciprocal = vec![first];
+    while reciprocal.len() < length {
+        let (known, wanted) = (reciprocal.len(), length.min(2 * reciprocal.len()));
+        let mut error = F::multiply_polynomials(&series[..wanted.min(series.len())], &reciprocal);
+        error.resize(wanted, F::ZERO);
+        let correction = F::multiply_polynomials(&error[known..], &reciprocal[..wanted - known]);
+        reciprocal.extend(correction[..wanted - known].iter().map(|&term| -term));
+    }
+    reciprocal
+}

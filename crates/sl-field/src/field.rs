@@ -1,0 +1,182 @@
+//! What every field offers, and the slow but general way to do its bulk operations.
+
+use std::{
+    fmt::Debug,
+    hash::Hash,
+    ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign},
+};
+
+pub(crate) mod sealed {
+    use super::Field;
+    use crate::Polynomial;
+
+    /// Seals [`Field`], and holds what a field does for [`Polynomial`]. Coefficients go from the
+    /// constant term up.
+    pub trait Sealed: Sized {
+        /// The least degree at which division through `multiply_polynomials` beats long division.
+        const FAST_DIVISION_DEGREE: usize = usize::MAX;
+
+        /// The sum of `count` copies.
+        fn times(self, count: u64) -> Self;
+
+        /// The roots of a monic polynomial, if it has as many distinct ones as its degree.
+        fn roots(monic: &Polynomial<Self>) -> Option<Vec<Self>>
+        where
+            Self: Field;
+
+        /// The product of two non-empty polynomials.
+        fn multiply_polynomials(a: &[Self], b: &[Self]) -> Vec<Self>
+        where
+            Self: Field,
+        {
+            crate::polynomial::schoolbook_product(a, b)
+        }
+
+        fn evaluate_many(coefficients: &[Self], points: &[Self]) -> Vec<Self>
+        where
+            Self: Field,
+        {
+            points
+                .iter()
+                .map(|&x| crate::polynomial::horner(coefficients, x))
+                .collect()
+        }
+    }
+}
+
+/// A finite field. The trait is sealed.
+///
+/// The slice operations are vectorised where the field allows. Like [`Iterator::zip`], they stop
+/// at the end of the shorter of two paired slices.
+pub trait Field:
+    sealed::Sealed
+    + Copy
+    + Debug
+    + Default
+    + Eq
+    + Hash
+    + Send
+    + Sync
+    + 'static
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+{
+    /// The additive identity.
+    const ZERO: Self;
+    /// The multiplicative identity.
+    const ONE: Self;
+
+    /// The reciprocal, which zero lacks.
+    fn inverse(self) -> Option<Self>;
+
+    /// This to the power `exponent`, with 0^0 = 1.
+    fn pow(self, exponent: u64) -> Self {
+        (0..u64::BITS - exponent.leading_zeros())
+            .rev()
+            .fold(Self::ONE, |power, bit| {
+                let square = power * power;
+                if exponent >> bit & 1 == 1 {
+                    square * self
+                } else {
+                    square
+                }
+            })
+    }
+
+    /// The sum of `a[i] · b[i]`.
+    fn dot(a: &[Self], b: &[Self]) -> Self {
+        a.iter()
+            .zip(b)
+            .fold(Self::ZERO, |sum, (&a, &b)| sum + a * b)
+    }
+
+    /// Adds `factor · source[i]` to each `target[i]`.
+    fn add_scaled(target: &mut [Self], source: &[Self], factor: Self) {
+        for (target, &source) in target.iter_mut().zip(source) {
+            *target += factor * source;
+        }
+    }
+
+    /// Adds the sum over i of `weights[i] · points[i]^j` to each `sums[j]`, from j = 0.
+    /// [`decode_power_sums`](crate::decode_power_sums) is the inverse.
+    fn add_power_sums(sums: &mut [Self], points: &[Self], weights: &[Self]) {
+        for (&point, &weight) in points.iter().zip(weights) {
+            let mut term = weight;
+            for sum in &mut *sums {
+                *sum += term;
+                term *= point;
+            }
+        }
+    }
+}
+
+/// The operators and conversions of a field of characteristic 2, given its `Mul`.
+macro_rules! binary_field_operators {
+    ($field:ident, $bits:ty) => {
+        #[allow(
+            clippy::suspicious_arithmetic_impl,
+            reason = "addition in characteristic 2 is XOR"
+        )]
+        impl std::ops::Add for $field {
+            type Output = Self;
+            #[inline]
+            fn add(self, other: Self) -> Self {
+                Self(self.0 ^ other.0)
+            }
+        }
+        #[allow(
+            clippy::suspicious_arithmetic_impl,
+            reason = "every element is its own negative"
+        )]
+        impl std::ops::Sub for $field {
+            type Output = Self;
+            #[inline]
+            fn sub(self, other: Self) -> Self {
+                self + other
+            }
+        }
+        impl std::ops::Neg for $field {
+            type Output = Self;
+            #[inline]
+            fn neg(self) -> Self {
+                self
+            }
+        }
+        impl std::ops::AddAssign for $field {
+            #[inline]
+            fn add_assign(&mut self, other: Self) {
+                *self = *self + other;
+            }
+        }
+        impl std::ops::SubAssign for $field {
+            #[inline]
+            fn sub_assign(&mut self, other: Self) {
+                *self = *self - other;
+            }
+        }
+        impl std::ops::MulAssign for $field {
+            #[inline]
+            fn mul_assign(&mut self, other: Self) {
+                *self = *self * other;
+            }
+        }
+        impl From<$bits> for $field {
+            #[inline]
+            fn from(bits: $bits) -> Self {
+                Self(bits)
+            }
+        }
+        impl From<$field> for $bits {
+            #[inline]
+            fn from(element: $field) -> Self {
+                element.0
+            }
+        }
+    };
+}
+pub(crate) use binary_field_operators;

@@ -1,0 +1,83 @@
+//! The butterflies of the additive FFT. In layer l, the group of 2^(l+1) words that starts at
+//! position g has the twiddle point(g >> l).
+
+use super::{Kernel, Lanes, MAX_WORDS};
+use crate::{Gf64, additive_fft::point};
+
+/// From coefficients in the subspace basis to values, or back. The length is a power of two.
+pub(crate) struct Transform<'a, const INVERSE: bool>(pub &'a mut [Gf64]);
+
+impl<const INVERSE: bool> Kernel for Transform<'_, INVERSE> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let layers = self.0.len().ilog2() as usize;
+        // Groups are independent, so padding a short input changes none of its results.
+        let mut padded = [Gf64(0); 2 * MAX_WORDS];
+        let short = self.0.len() < padded.len();
+        let data = if short {
+            padded[..self.0.len()].copy_from_slice(self.0);
+            &mut padded
+        } else {
+            &mut *self.0
+        };
+        for step in 0..layers {
+            // Constant arguments let the compiler pick each narrow layer's shuffles.
+            match if INVERSE { step } else { layers - 1 - step } {
+                0 => narrow_layer::<V, INVERSE>(data, 0),
+                1 if V::LOG_WORDS > 1 => narrow_layer::<V, INVERSE>(data, 1),
+                2 if V::LOG_WORDS > 2 => narrow_layer::<V, INVERSE>(data, 2),
+                layer => wide_layer::<V, INVERSE>(data, layer),
+            }
+        }
+        if short {
+            self.0.copy_from_slice(&padded[..self.0.len()]);
+        }
+    }
+}
+
+#[inline(always)]
+fn butterfly<V: Lanes, const INVERSE: bool>(low: V, high: V, twiddle: V) -> (V, V) {
+    if INVERSE {
+        let high = high.xor(low);
+        (low.xor(high.multiply(twiddle)), high)
+    } else {
+        let low = low.xor(high.multiply(twiddle));
+        (low, high.xor(low))
+    }
+}
+
+#[inline(always)]
+fn wide_layer<V: Lanes, const INVERSE: bool>(data: &mut [Gf64], layer: usize) {
+    for (index, group) in data.chunks_exact_mut(2 << layer).enumerate() {
+        let twiddle = V::splat(point(2 * index as u64).0);
+        let (lows, highs) = group.split_at_mut(1 << layer);
+        for (low, high) in lows
+            .chunks_exact_mut(V::WORDS)
+            .zip(highs.chunks_exact_mut(V::WORDS))
+        {
+            let (a, b) = butterfly::<V, INVERSE>(V::load(low), V::load(high), twiddle);
+            a.store(low);
+            b.store(high);
+        }
+    }
+}
+
+/// A layer whose butterflies lie within a vector: an exchange lines their two sides up.
+#[inline(always)]
+fn narrow_layer<V: Lanes, const INVERSE: bool>(data: &mut [Gf64], layer: usize) {
+    let mut by_word = [Gf64(0); 2 * MAX_WORDS];
+    for (word, twiddle) in by_word.iter_mut().enumerate() {
+        *twiddle = point(word as u64 >> layer & !1);
+    }
+    let (by_lane, _) = V::load(&by_word).exchange(V::load(&by_word[V::WORDS..]), layer);
+    for (index, words) in data.chunks_exact_mut(2 * V::WORDS).enumerate() {
+        let twiddle = V::splat(point((index * 2 * V::WORDS) as u64 >> layer).0).xor(by_lane);
+        let (low, high) = V::load(words).exchange(V::load(&words[V::WORDS..]), layer);
+        let (low, high) = butterfly::<V, INVERSE>(low, high, twiddle);
+        let (first, second) = low.exchange(high, layer);
+        first.store(words);
+        second.store(&mut words[V::WORDS..]);
+    }
+}

@@ -1,0 +1,194 @@
+//! Operations on slices of GF(2^64).
+
+use super::{Kernel, Lanes, MAX_WORDS, Word, portable};
+use crate::Gf64;
+
+/// Independent chains of products needed to hide a product's latency.
+const CHAINS: usize = 6;
+
+/// An inner product, reduced only once.
+pub(crate) struct Dot<'a, T>(pub &'a [T], pub &'a [Gf64]);
+
+impl<T: Word> Kernel for Dot<'_, T> {
+    type Output = Gf64;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) -> Gf64 {
+        let length = self.0.len().min(self.1.len());
+        let (a, b) = (
+            self.0[..length].chunks_exact(V::WORDS),
+            self.1[..length].chunks_exact(V::WORDS),
+        );
+        let mut rest = 0;
+        for (a, b) in a.remainder().iter().zip(b.remainder()) {
+            rest ^= V::clmul(a.bits(), b.0);
+        }
+        let mut sum = V::splat(0);
+        for (a, b) in a.zip(b) {
+            let (a, b) = (V::load(a), V::load(b));
+            sum = sum.xor(a.clmul_first(b).xor(a.clmul_second(b)));
+        }
+        Gf64(portable::reduce(sum.sum_pairs() ^ rest))
+    }
+}
+
+pub(crate) struct AddScaled<'a> {
+    pub target: &'a mut [Gf64],
+    pub source: &'a [Gf64],
+    pub factor: Gf64,
+}
+
+impl Kernel for AddScaled<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let length = self.target.len().min(self.source.len());
+        let mut targets = self.target[..length].chunks_exact_mut(V::WORDS);
+        let mut sources = self.source[..length].chunks_exact(V::WORDS);
+        let factor = V::splat(self.factor.0);
+        for (target, source) in (&mut targets).zip(&mut sources) {
+            V::load(source)
+                .multiply(factor)
+                .xor(V::load(target))
+                .store(target);
+        }
+        for (target, source) in targets.into_remainder().iter_mut().zip(sources.remainder()) {
+            target.0 ^= V::multiply_one(source.0, self.factor.0);
+        }
+    }
+}
+
+/// Multiplies the first slice by the second, whose common length is a multiple of `MAX_WORDS`.
+pub(crate) struct MultiplyInPlace<'a>(pub &'a mut [Gf64], pub &'a [Gf64]);
+
+impl Kernel for MultiplyInPlace<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        debug_assert!(self.0.len().is_multiple_of(MAX_WORDS));
+        for (a, b) in self
+            .0
+            .chunks_exact_mut(V::WORDS)
+            .zip(self.1.chunks_exact(V::WORDS))
+        {
+            V::load(a).multiply(V::load(b)).store(a);
+        }
+    }
+}
+
+/// Up to `CHAINS` vectors of words, padded with zeros.
+#[inline(always)]
+fn load_chains<V: Lanes>(words: &[Gf64]) -> [V; CHAINS] {
+    let mut padded = [Gf64(0); CHAINS * MAX_WORDS];
+    padded[..words.len()].copy_from_slice(words);
+    let mut chains = [V::splat(0); CHAINS];
+    for (chain, words) in chains.iter_mut().zip(padded.chunks_exact(V::WORDS)) {
+        *chain = V::load(words);
+    }
+    chains
+}
+
+#[inline(always)]
+fn store_chains<V: Lanes>(chains: [V; CHAINS]) -> [Gf64; CHAINS * MAX_WORDS] {
+    let mut padded = [Gf64(0); CHAINS * MAX_WORDS];
+    for (chain, words) in chains.iter().zip(padded.chunks_exact_mut(V::WORDS)) {
+        chain.store(words);
+    }
+    padded
+}
+
+/// Replaces each point by the polynomial's value there.
+pub(crate) struct EvaluateInPlace<'a> {
+    pub coefficients: &'a [Gf64],
+    pub points: &'a mut [Gf64],
+}
+
+impl Kernel for EvaluateInPlace<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        for points in self.points.chunks_mut(CHAINS * V::WORDS) {
+            let xs = load_chains::<V>(points);
+            let mut values = [V::splat(0); CHAINS];
+            for coefficient in self.coefficients.iter().rev() {
+                for (value, x) in values.iter_mut().zip(&xs) {
+                    *value = value.multiply(*x).xor(V::splat(coefficient.0));
+                }
+            }
+            points.copy_from_slice(&store_chains(values)[..points.len()]);
+        }
+    }
+}
+
+pub(crate) struct PowerSums<'a> {
+    pub sums: &'a mut [Gf64],
+    pub points: &'a [Gf64],
+    pub weights: &'a [Gf64],
+}
+
+impl Kernel for PowerSums<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let count = self.points.len().min(self.weights.len());
+        let batch = CHAINS * V::WORDS;
+        for (points, weights) in self.points[..count]
+            .chunks(batch)
+            .zip(self.weights[..count].chunks(batch))
+        {
+            if 3 * points.len() > batch {
+                across_points::<V>(self.sums, points, weights);
+            } else {
+                for (point, weight) in points.iter().zip(weights) {
+                    across_powers::<V>(self.sums, point.0, weight.0);
+                }
+            }
+        }
+    }
+}
+
+/// One point in each lane.
+#[inline(always)]
+fn across_points<V: Lanes>(sums: &mut [Gf64], points: &[Gf64], weights: &[Gf64]) {
+    let (xs, mut terms) = (load_chains::<V>(points), load_chains::<V>(weights));
+    for sum in sums {
+        let mut total = V::splat(0);
+        for (term, x) in terms.iter_mut().zip(&xs) {
+            total = total.xor(*term);
+            *term = term.multiply(*x);
+        }
+        let pair = total.sum_pairs();
+        sum.0 ^= pair as u64 ^ (pair >> 64) as u64;
+    }
+}
+
+/// One power of a single point in each lane.
+#[inline(always)]
+fn across_powers<V: Lanes>(sums: &mut [Gf64], point: u64, weight: u64) {
+    const VECTORS: usize = 4;
+    let mut terms = [Gf64(weight); VECTORS * MAX_WORDS];
+    let (mut known, mut stride) = (1, point);
+    while known < (VECTORS * V::WORDS).min(sums.len()) {
+        for power in 0..known {
+            terms[known + power].0 = V::multiply_one(terms[power].0, stride);
+        }
+        (known, stride) = (2 * known, V::multiply_one(stride, stride));
+    }
+    let mut groups = sums.chunks_exact_mut(VECTORS * V::WORDS);
+    for group in &mut groups {
+        for (sum, term) in group
+            .chunks_exact_mut(V::WORDS)
+            .zip(terms.chunks_exact_mut(V::WORDS))
+        {
+            V::load(sum).xor(V::load(term)).store(sum);
+            V::load(term).multiply(V::splat(stride)).store(term);
+        }
+    }
+    for (sum, term) in groups.into_remainder().iter_mut().zip(terms) {
+        sum.0 ^= term.0;
+    }
+}

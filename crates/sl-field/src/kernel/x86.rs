@@ -1,0 +1,246 @@
+//! The x86-64 vectors.
+//!
+//! The vector types are private, and only the three `#[target_feature]` entry points name them. So
+//! their methods run only where the CPU has the instructions: "the entry point's features" below.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::{Kernel, Lanes, Word};
+use crate::{Backend, Gf64, backend::Kind};
+
+#[inline]
+pub(super) fn run<K: Kernel>(backend: Backend, kernel: K) -> K::Output {
+    match backend.kind() {
+        // SAFETY: a `Backend` exists only if the CPU supports its kind.
+        Kind::Avx512 => unsafe { run_avx512(kernel) },
+        // SAFETY: as above.
+        Kind::Avx2 => unsafe { run_avx2(kernel) },
+        Kind::Clmul | Kind::Portable => run_narrow(backend, kernel),
+    }
+}
+
+#[inline]
+pub(super) fn run_narrow<K: Kernel>(backend: Backend, kernel: K) -> K::Output {
+    assert!(backend.kind() != Kind::Portable);
+    // SAFETY: the CPU supports the back end's kind, and every kind but `Portable` includes `Clmul`.
+    unsafe { run_clmul(kernel) }
+}
+
+#[target_feature(enable = "pclmulqdq,sse4.1")]
+fn run_clmul<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Xmm>()
+}
+
+#[target_feature(enable = "pclmulqdq,avx2,vpclmulqdq")]
+fn run_avx2<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Ymm>()
+}
+
+#[target_feature(enable = "pclmulqdq,avx2,vpclmulqdq,avx512f,avx512bw")]
+fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Zmm>()
+}
+
+#[derive(Clone, Copy)]
+struct Xmm(__m128i);
+#[derive(Clone, Copy)]
+struct Ymm(__m256i);
+#[derive(Clone, Copy)]
+struct Zmm(__m512i);
+
+/// For each value of a high word's top four bits, what overflows on multiplying the word by
+/// x^4 + x^3 + x + 1, reduced. Repeated for each 128-bit part of the widest vector.
+static OVERFLOW: [[u8; 8]; 8] = {
+    let mut table = [[0; 8]; 8];
+    let mut entry = 0;
+    while entry < 64 {
+        let top = (entry % 16) as u64;
+        let overflow = top ^ (top >> 1) ^ (top >> 3);
+        table[entry / 8][entry % 8] = super::portable::clmul(overflow, 0x1B) as u8;
+        entry += 1;
+    }
+    table
+};
+
+/// One text serves all three widths, so that what is tested on one holds for the others.
+macro_rules! lanes {
+    ($vector:ident, $words:literal, $splat:ident, $load:ident, $store:ident, $xor:ident, $clmul:ident,
+     $shuffle32:ident, $shuffle8:ident, $add:ident, $left:ident, $right:ident, $unpack_low:ident, $unpack_high:ident) => {
+        impl Lanes for $vector {
+            const WORDS: usize = $words;
+
+            #[inline(always)]
+            fn splat(word: u64) -> Self {
+                // SAFETY: the entry point's features.
+                Self(unsafe { $splat(word as i64) })
+            }
+
+            #[inline(always)]
+            fn load<T: Word>(words: &[T]) -> Self {
+                const { assert!(size_of::<T>() == 8) };
+                // SAFETY: the entry point's features; slicing checks that a whole vector is there.
+                Self(unsafe { $load(words[..$words].as_ptr().cast()) })
+            }
+
+            #[inline(always)]
+            fn store(self, words: &mut [Gf64]) {
+                // SAFETY: as for `load`; any bits are a valid `Gf64`.
+                unsafe { $store(words[..$words].as_mut_ptr().cast(), self.0) }
+            }
+
+            #[inline(always)]
+            fn xor(self, other: Self) -> Self {
+                // SAFETY: the entry point's features.
+                Self(unsafe { $xor(self.0, other.0) })
+            }
+
+            #[inline(always)]
+            fn clmul_first(self, other: Self) -> Self {
+                // SAFETY: the entry point's features.
+                Self(unsafe { $clmul::<0x00>(self.0, other.0) })
+            }
+
+            #[inline(always)]
+            fn clmul_second(self, other: Self) -> Self {
+                // SAFETY: the entry point's features.
+                Self(unsafe { $clmul::<0x11>(self.0, other.0) })
+            }
+
+            #[inline(always)]
+            fn swap_pairs(self) -> Self {
+                // SAFETY: the entry point's features.
+                Self(unsafe { $shuffle32::<0x4E>(self.0) })
+            }
+
+            #[inline(always)]
+            fn exchange(self, other: Self, bit: usize) -> (Self, Self) {
+                if bit > 0 {
+                    return self.exchange_pairs(other, bit);
+                }
+                // SAFETY: the entry point's features.
+                unsafe {
+                    (
+                        Self($unpack_low(self.0, other.0)),
+                        Self($unpack_high(self.0, other.0)),
+                    )
+                }
+            }
+
+            #[inline(always)]
+            fn reduce(low: Self, high: Self) -> Self {
+                // x^4 + x^3 + x + 1 = (x + 1)(x^3 + 1), which saves a shift.
+                // SAFETY: the entry point's features.
+                unsafe {
+                    let once = high.xor(Self($add(high.0, high.0)));
+                    let overflow = Self($shuffle8(Self::load(&OVERFLOW).0, $right::<60>(high.0)));
+                    low.xor(overflow).xor(once).xor(Self($left::<3>(once.0)))
+                }
+            }
+
+            #[inline(always)]
+            fn sum_pairs(self) -> u128 {
+                bytemuck::cast(self.narrow().0)
+            }
+
+            #[inline(always)]
+            fn clmul(a: u64, b: u64) -> u128 {
+                // SAFETY: every entry point has PCLMULQDQ.
+                bytemuck::cast(unsafe {
+                    _mm_clmulepi64_si128::<0>(
+                        _mm_cvtsi64_si128(a as i64),
+                        _mm_cvtsi64_si128(b as i64),
+                    )
+                })
+            }
+
+            #[inline(always)]
+            fn first(self) -> u64 {
+                let mut words = [Gf64(0); $words];
+                self.store(&mut words);
+                words[0].0
+            }
+        }
+    };
+}
+
+lanes! { Xmm, 2, _mm_set1_epi64x, _mm_loadu_si128, _mm_storeu_si128, _mm_xor_si128,
+    _mm_clmulepi64_si128, _mm_shuffle_epi32, _mm_shuffle_epi8, _mm_add_epi64, _mm_slli_epi64,
+    _mm_srli_epi64, _mm_unpacklo_epi64, _mm_unpackhi_epi64
+}
+lanes! { Ymm, 4, _mm256_set1_epi64x, _mm256_loadu_si256, _mm256_storeu_si256, _mm256_xor_si256,
+    _mm256_clmulepi64_epi128, _mm256_shuffle_epi32, _mm256_shuffle_epi8, _mm256_add_epi64,
+    _mm256_slli_epi64, _mm256_srli_epi64, _mm256_unpacklo_epi64, _mm256_unpackhi_epi64
+}
+lanes! { Zmm, 8, _mm512_set1_epi64, _mm512_loadu_si512, _mm512_storeu_si512, _mm512_xor_si512,
+    _mm512_clmulepi64_epi128, _mm512_shuffle_epi32, _mm512_shuffle_epi8, _mm512_add_epi64,
+    _mm512_slli_epi64, _mm512_srli_epi64, _mm512_unpacklo_epi64, _mm512_unpackhi_epi64
+}
+
+impl Xmm {
+    #[inline(always)]
+    fn narrow(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn exchange_pairs(self, _: Self, _: usize) -> (Self, Self) {
+        unreachable!("two lanes are numbered by bit 0 alone")
+    }
+}
+
+impl Ymm {
+    #[inline(always)]
+    fn narrow(self) -> Xmm {
+        // SAFETY: the entry point's features.
+        unsafe {
+            Xmm(_mm256_castsi256_si128(self.0)).xor(Xmm(_mm256_extracti128_si256::<1>(self.0)))
+        }
+    }
+
+    #[inline(always)]
+    fn exchange_pairs(self, other: Self, _: usize) -> (Self, Self) {
+        // SAFETY: the entry point's features.
+        unsafe {
+            (
+                Self(_mm256_permute2x128_si256::<0x20>(self.0, other.0)),
+                Self(_mm256_permute2x128_si256::<0x31>(self.0, other.0)),
+            )
+        }
+    }
+}
+
+impl Zmm {
+    #[inline(always)]
+    fn narrow(self) -> Xmm {
+        // SAFETY: the entry point's features.
+        unsafe {
+            Ymm(_mm512_castsi512_si256(self.0)).xor(Ymm(_mm512_extracti64x4_epi64::<1>(self.0)))
+        }
+        .narrow()
+    }
+
+    #[inline(always)]
+    fn exchange_pairs(self, other: Self, bit: usize) -> (Self, Self) {
+        // Indices from 8 up pick from `other`.
+        let (first, second): ([u64; 8], [u64; 8]) = match bit {
+            1 => ([0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]),
+            _ => ([0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
+        };
+        // SAFETY: the entry point's features.
+        unsafe {
+            (
+                Self(_mm512_permutex2var_epi64(
+                    self.0,
+                    Self::load(&first).0,
+                    other.0,
+                )),
+                Self(_mm512_permutex2var_epi64(
+                    self.0,
+                    Self::load(&second).0,
+                    other.0,
+                )),
+            )
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Polynomials in one variable over any of the fields.
+
+use std::ops::{Add, Mul, Sub};
+
+use crate::{Field, divisor::Divisor};
+
+/// A polynomial over `F`.
+///
+/// Over [`Gf64`](crate::Gf64), products and divisions of degree n take O(n log n) field products;
+/// [`gcd`](Self::gcd) and [`roots`](Self::roots) take O(n²) in every field.
+///
+/// ```
+/// use sl_field::{Gf64, Polynomial};
+///
+/// let roots = [3, 1 << 40, 77].map(Gf64::new);
+/// let polynomial = Polynomial::from_roots(&roots);
+/// assert_eq!(polynomial.degree(), Some(3));
+///
+/// let mut found = polynomial.roots().unwrap();
+/// found.sort_by_key(|root| root.value());
+/// assert_eq!(found, [3, 77, 1 << 40].map(Gf64::new));
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Polynomial<F> {
+    /// From the constant term up; the last is never zero.
+    coefficients: Vec<F>,
+}
+
+impl<F: Field> Polynomial<F> {
+    /// The polynomial with these coefficients, the constant term first.
+    pub fn new(mut coefficients: Vec<F>) -> Self {
+        while coefficients.last() == Some(&F::ZERO) {
+            coefficients.pop();
+        }
+        Self { coefficients }
+    }
+
+    /// The product of x − root over the roots.
+    pub fn from_roots(roots: &[F]) -> Self {
+        match roots {
+            [] => Self::new(vec![F::ONE]),
+            [root] => Self::new(vec![-*root, F::ONE]),
+            _ => {
+                let (left, right) = roots.split_at(roots.len() / 2);
+                &Self::from_roots(left) * &Self::from_roots(right)
+            }
+        }
+    }
+
+    /// The coefficients, from the constant term to the last that is not zero.
+    pub fn coefficients(&self) -> &[F] {
+        &self.coefficients
+    }
+
+    /// The degree, or `None` for the zero polynomial.
+    pub fn degree(&self) -> Option<usize> {
+        self.coefficients.len().checked_sub(1)
+    }
+
+    /// The value at `x`.
+    pub fn evaluate(&self, x: F) -> F {
+        horner(&self.coefficients, x)
+    }
+
+    /// The value at each point.
+    pub fn evaluate_many(&self, points: &[F]) -> Vec<F> {
+        F::evaluate_many(&self.coefficients, points)
+    }
+
+    /// The formal derivative.
+    pub fn derivative(&self) -> Self {
+        Self::new(
+            self.coefficients
+                .iter()
+                .zip(0..)
+                .skip(1)
+                .map(|(c, power)| c.times(power))
+                .collect(),
+        )
+    }
+
+    /// The quotient and remainder, or `None` if the divisor is zero.
+    pub fn div_rem(&self, divisor: &Self) -> Option<(Self, Self)> {
+        let quotient_length = (self.coefficients.len()).saturating_sub(divisor.degree()?);
+        Some(Divisor::new(divisor, quotient_length)?.div_rem(self.clone()))
+    }
+
+    /// The monic greatest common divisor; zero if both are zero.
+    pub fn gcd(&self, other: &Self) -> Self {
+        let (mut a, mut b) = (self.clone(), other.clone());
+        while let Some(divisor) = Divisor::new(&b, 0) {
+            a = divisor.remainder(a);
+            std::mem::swap(&mut a, &mut b);
+        }
+        a.monic()
+    }
+
+    /// All the roots, in no particular order, if the polynomial has as many distinct ones in `F`
+    /// as its degree; otherwise `None`.
+    pub fn roots(&self) -> Option<Vec<F>> {
+        match self.degree()? {
+            0 => Some(Vec::new()),
+            _ => F::roots(&self.monic()),
+        }
+    }
+
+    pub(crate) fn into_coefficients(self) -> Vec<F> {
+        self.coefficients
+    }
+
+    pub(crate) fn monic(&self) -> Self {
+        match self
+            .coefficients
+            .last()
+            .filter(|&&lead| lead != F::ONE)
+            .and_then(|lead| lead.inverse())
+        {
+            Some(scale) => Self::default().plus_scaled(self, scale),
+            None => self.clone(),
+        }
+    }
+
+    fn plus_scaled(&self, other: &Self, factor: F) -> Self {
+        let mut sum = self.coefficients.clone();
+        sum.resize(sum.len().max(other.coefficients.len()), F::ZERO);
+        F::add_scaled(&mut sum, &other.coefficients, factor);
+        Self::new(sum)
+    }
+}
+
+impl<F: Field> Add for &Polynomial<F> {
+    type Output = Polynomial<F>;
+
+    fn add(self, other: Self) -> Polynomial<F> {
+        self.plus_scaled(other, F::ONE)
+    }
+}
+
+impl<F: Field> Sub for &Polynomial<F> {
+    type Output = Polynomial<F>;
+
+    fn sub(self, other: Self) -> Polynomial<F> {
+        self.plus_scaled(other, -F::ONE)
+    }
+}
+
+impl<F: Field> Mul for &Polynomial<F> {
+    type Output = Polynomial<F>;
+
+    fn mul(self, other: Self) -> Polynomial<F> {
+        if self.coefficients.is_empty() || other.coefficients.is_empty() {
+            return Polynomial::default();
+        }
+        Polynomial::new(F::multiply_polynomials(
+            &self.coefficients,
+            &other.coefficients,
+        ))
+    }
+}
+
+pub(crate) fn horner<F: Field>(coefficients: &[F], x: F) -> F {
+    coefficients
+        .iter()
+        .rev()
+        .fold(F::ZERO, |value, &c| value * x + c)
+}
+
+pub(crate) fn schoolbook_product<F: Field>(a: &[F], b: &[F]) -> Vec<F> {
+    let (short, long) = if a.len() < b.len() { (a, b) } else { (b, a) };
+    let mut product = vec![F::ZERO; a.len() + b.len() - 1];
+    for (shift, &factor) in short.iter().enumerate() {
+        F::add_scaled(&mut product[shift..], long, factor);
+    }
+    product
+}
