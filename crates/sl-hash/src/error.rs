@@ -17,7 +17,6 @@ pub enum Error {
     },
 }
 
-#[allow(dead_code)]
 impl Error {
     pub(crate) fn invalid(
         name: &'static str,

@@ -1,10 +1,12 @@
 //! Seeds, composable fingerprints, and hash families with proved independence.
 
 mod error;
+mod fingerprint;
 pub mod kwise;
 pub mod range_sum;
 mod seed;
 pub mod small_bias;
 
 pub use error::Error;
+pub use fingerprint::{Fingerprint, Fingerprinter, Residue, Shift};
 pub use seed::{Seed, SeedStream, clamp_error_bound};
