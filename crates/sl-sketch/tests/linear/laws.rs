@@ -4,7 +4,7 @@
 use proptest::prelude::*;
 use sl_field::Backend;
 use sl_sketch::{
-    Error, Seed, count, equality::Equality, euclidean, l0, lp_norm, lp_norm::Method, stored,
+    Error, Seed, count, equality::Equality, euclidean, l0, lp_norm, lp_norm::Method, sparse, stored,
 };
 use testkit::SliceRandom;
 
@@ -71,7 +71,7 @@ macro_rules! laws {
                     updates.extend(negated(&noise).into_iter().chain(noise));
                     updates.shuffle(&mut testkit::rng(seed));
                     let mut shards = [(); 3].map(|()| sketch(seed, &[]));
-                    for (turn, chunk) in testkit::chunks(&updates, seed).into_iter().enumerate() {
+                    for (turn, chunk) in testkit::chunks(&updates, seed).enumerate() {
                         shards[turn % 3].update(chunk).succeed();
                     }
                     let mut whole = <$type>::from_bytes(&shards[2].to_bytes()).unwrap();
@@ -170,4 +170,13 @@ laws!(
         lp_norm::LpSketch::new(config.with_method(Method::Levels), seed)
     },
     |sketch: &lp_norm::LpSketch| format!("{:?}", sketch.norm())
+);
+laws!(
+    sparse_sketch,
+    sparse::SparseRecovery<sparse::Counts>,
+    |seed, epsilon: f64| sparse::SparseRecovery::new(
+        sparse::Config::new((4.0 / epsilon) as usize),
+        seed
+    ),
+    |sketch: &sparse::SparseRecovery<sparse::Counts>| sketch.recover()
 );

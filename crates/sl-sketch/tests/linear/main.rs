@@ -3,6 +3,7 @@
 mod estimators;
 mod laws;
 mod misra_gries;
+mod sparse;
 
 use std::collections::BTreeMap;
 
