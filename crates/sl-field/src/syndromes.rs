@@ -6,7 +6,7 @@ use crate::{
     decode_power_sums,
     kernel::{
         self,
-        syndromes::{AddBlocks, MIN_BLOCK_WORDS, Unshuffle},
+        syndromes::{AddBlocks, MIN_BLOCK_WORDS, Reorder},
     },
 };
 
@@ -92,11 +92,42 @@ impl SyndromeAccumulator {
         self.add_partial_word(first + words.len() as u64, 0, tail);
     }
 
+    /// Adds everything that was added to `other`.
+    ///
+    /// # Errors
+    /// The two differ in k.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        if other.k != self.k {
+            return Err(Error::invalid(
+                "k",
+                other.k,
+                format!("{}, like its partner's", self.k),
+            ));
+        }
+        // The partner's sums may be in another back end's order.
+        self.scratch.copy_from_slice(&other.sums);
+        kernel::run_on(other.backend, Reorder::<true>(&mut self.scratch));
+        kernel::run_on(self.backend, Reorder::<false>(&mut self.scratch));
+        self.sums
+            .iter_mut()
+            .zip(&self.scratch)
+            .for_each(|(sum, &term)| *sum += term);
+        if let Some(position) = other.pending_start {
+            self.add_le_words(position, &other.pending);
+        }
+        Ok(())
+    }
+
+    /// How many non-zero words its syndromes can recover.
+    pub fn k(&self) -> usize {
+        self.k
+    }
+
     /// The 2k syndromes of everything added so far.
     pub fn syndromes(&mut self) -> Vec<Gf64> {
         self.flush();
         let mut syndromes = self.sums.clone();
-        kernel::run_on(self.backend, Unshuffle(&mut syndromes));
+        kernel::run_on(self.backend, Reorder::<true>(&mut syndromes));
         syndromes.truncate(2 * self.k);
         syndromes.shrink_to_fit();
         syndromes

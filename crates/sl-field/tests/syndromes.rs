@@ -85,3 +85,20 @@ fn an_absurd_k_is_refused_with_the_limit() {
     let error = SyndromeAccumulator::new(usize::MAX).unwrap_err();
     assert!(error.to_string().contains("at most 262144"), "{error}");
 }
+
+#[test]
+fn accumulators_merge_across_back_ends() {
+    let words = testkit::random_words(500, 1);
+    let expected = by_definition(20, (0..).zip(words.iter().copied()));
+    for (first, second) in
+        Backend::available().zip(Backend::available().skip(1).chain(Backend::available()))
+    {
+        let [mut left, mut right] =
+            [first, second].map(|backend| backend.scope(|| SyndromeAccumulator::new(20)).unwrap());
+        left.add_words(0, &words[..201]);
+        right.add_words(201, &words[201..]);
+        left.merge(&right).unwrap();
+        assert_eq!(values(&mut left), expected);
+        assert!(left.merge(&SyndromeAccumulator::new(21).unwrap()).is_err());
+    }
+}

@@ -2,6 +2,7 @@
 
 mod accuracy;
 pub mod count;
+pub mod difference;
 pub mod equality;
 mod error;
 pub mod euclidean;

@@ -1,7 +1,7 @@
 //! The transposed additive FFT, which turns a block of words into its syndromes.
 //!
 //! The first layers pair words of one vector. Exchanges between two vectors line them up, and
-//! nothing shuffles them back: later layers treat all lanes alike, so [`Unshuffle`] can undo the
+//! nothing shuffles them back: later layers treat all lanes alike, so [`Reorder`] can undo the
 //! order once, on the sums.
 
 use super::{Kernel, Lanes, MAX_WORDS};
@@ -241,17 +241,18 @@ fn last_layer<V: Lanes>(sums: &mut [Gf64], data: &[Gf64], half: u64) {
     }
 }
 
-/// Puts sums made by [`AddBlocks`] on the same back end in their true order.
-pub(crate) struct Unshuffle<'a>(pub &'a mut [Gf64]);
+/// From the order in which [`AddBlocks`] leaves sums on this back end to their true order, or back.
+pub(crate) struct Reorder<'a, const TO_TRUE: bool>(pub &'a mut [Gf64]);
 
-impl Kernel for Unshuffle<'_> {
+impl<const TO_TRUE: bool> Kernel for Reorder<'_, TO_TRUE> {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
         for words in self.0.chunks_exact_mut(2 * V::WORDS) {
             let (mut a, mut b) = (V::load(words), V::load(&words[V::WORDS..]));
-            for layer in (0..V::LOG_WORDS + 1).rev() {
+            for step in 0..V::LOG_WORDS + 1 {
+                let layer = if TO_TRUE { V::LOG_WORDS - step } else { step };
                 (a, b) = a.exchange(b, layer % V::LOG_WORDS);
             }
             a.store(words);

@@ -6,7 +6,7 @@ use super::{
     montgomery::Fold,
     portable::Portable,
     slices,
-    syndromes::{AddBlocks, Unshuffle},
+    syndromes::{AddBlocks, Reorder},
 };
 use crate::{Field, Gf64, RabinModulus};
 
@@ -38,7 +38,7 @@ fn outputs<V: Lanes>() -> Vec<Vec<Gf64>> {
             words: &words,
         }
         .run::<V>();
-        Unshuffle(&mut sums).run::<V>();
+        Reorder::<true>(&mut sums).run::<V>();
         outputs.push(sums);
     }
     for length in (0..20).chain([47, 48, 49, 70]) {

@@ -1,0 +1,117 @@
+//! Where two long byte strings differ, from a sketch of 16·k + 88 bytes.
+//!
+//! A [`Sketcher`] reads bytes once and gives a [`DifferenceSketch`]: 2k Reed-Solomon syndromes of
+//! the aligned 8-byte words, the length and a fingerprint. Comparing two sketches locates up to k
+//! differing words and gives their XOR, which is enough to repair either string from the other.
+//! This is Theorem 2 of Krebs, Limaye and Srinivasan, "Streaming algorithms for recognizing nearly
+//! well-parenthesized expressions", with syndrome decoding in place of its search.
+//!
+//! In block mode the words are keyed hashes of blocks. That locates up to k differing blocks at the
+//! speed of a checksum, and cannot repair.
+//!
+//! Bytes are compared at equal offsets. An insertion or deletion shifts everything after it, and
+//! so makes all of that differ.
+//!
+//! - **Space:** O(k) words, whatever the length.
+//! - **Time:** log2(2k)/2 field products a word, or one in block mode. Comparing takes O(k²)
+//!   products, and grows only with the logarithm of the length.
+//! - **Error:** up to k differing words are always located, whatever the seed. Beyond k the verdict
+//!   is [`Verdict::TooMany`], except with probability [`Comparison::error_bound`].
+//!
+//! ```
+//! use sl_sketch::Seed;
+//! use sl_sketch::difference::{Config, DifferenceSketch, Sketcher, Verdict};
+//!
+//! let sketch = |bytes: &[u8]| {
+//!     let mut sketcher = Sketcher::new(Config::new(4), Seed::new(0))?;
+//!     sketcher.update(bytes)?;
+//!     Ok::<_, sl_sketch::Error>(sketcher.finish())
+//! };
+//! let original = vec![7; 100_000];
+//! let carried = sketch(&original)?.to_bytes();
+//! assert_eq!(carried.len(), 16 * 4 + 88);
+//!
+//! let mut copy = original.clone();
+//! copy[54_321] = 0;
+//! let comparison = DifferenceSketch::from_bytes(&carried)?.compare(&sketch(&copy)?)?;
+//! assert_eq!(comparison.verdict(), Verdict::Different);
+//! for byte in comparison.bytes() {
+//!     copy[byte.offset as usize] ^= byte.xor;
+//! }
+//! assert_eq!(copy, original);
+//! # Ok::<(), sl_sketch::Error>(())
+//! ```
+
+mod accumulator;
+mod block_hash;
+mod comparison;
+mod coverage;
+mod sketch;
+mod sketcher;
+
+pub use accumulator::XorAccumulator;
+pub use comparison::{ByteDifference, Comparison, Verdict};
+pub use sketch::DifferenceSketch;
+pub use sketcher::Sketcher;
+
+use crate::Error;
+
+/// The largest k.
+pub const MAX_K: usize = sl_field::SyndromeAccumulator::MAX_K;
+
+/// The offset at which every sketched string must have ended.
+pub const MAX_LENGTH: u64 = 1 << 63;
+
+const BLOCK_SIZES: std::ops::RangeInclusive<u64> = 8..=1 << 30;
+
+/// What a [`Sketcher`] should be able to locate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Config {
+    k: usize,
+    block_size: Option<u64>,
+    offset: u64,
+}
+
+impl Config {
+    /// Up to `k` differing aligned 8-byte words, so any `k` differing bytes. With k = 0 a sketch
+    /// tells only whether two strings are equal.
+    pub fn new(k: usize) -> Self {
+        Self {
+            k,
+            block_size: None,
+            offset: 0,
+        }
+    }
+
+    /// Makes k count blocks of this many bytes, from 8 to 2^30.
+    #[must_use]
+    pub fn with_block_size(self, bytes: u64) -> Self {
+        Self {
+            block_size: Some(bytes),
+            ..self
+        }
+    }
+
+    /// Sketches a shard that starts at this offset of the whole, for [`DifferenceSketch::merge`].
+    #[must_use]
+    pub fn with_offset(self, offset: u64) -> Self {
+        Self { offset, ..self }
+    }
+
+    fn validate(self) -> Result<(), Error> {
+        if self.k > MAX_K {
+            return Err(Error::invalid("k", self.k, format!("at most {MAX_K}")));
+        }
+        if let Some(size) = self.block_size.filter(|size| !BLOCK_SIZES.contains(size)) {
+            return Err(Error::invalid("block size", size, "from 8 bytes to 1 GiB"));
+        }
+        end_of(self.offset, 0).map(drop)
+    }
+}
+
+fn end_of(offset: u64, length: usize) -> Result<u64, Error> {
+    let end = offset
+        .checked_add(length as u64)
+        .filter(|&end| end <= MAX_LENGTH);
+    end.ok_or_else(|| Error::limit("the offset of the last byte", "2^63"))
+}

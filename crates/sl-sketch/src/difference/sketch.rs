@@ -1,0 +1,195 @@
+//! The finished sketch: merging, updating and storing it.
+
+use std::ops::Range;
+
+use sl_field::Gf64;
+use sl_hash::Residue;
+
+use super::{
+    Comparison, Config, MAX_LENGTH, Sketcher, accumulator::Digest, coverage::Coverage, end_of,
+};
+use crate::{
+    Error, Seed,
+    stored::{Family, Reader, Writer},
+};
+
+/// The sketch of a byte string, or of some ranges of one. See the [module](super) for an example.
+///
+/// It depends only on the bytes, their offsets and the settings: not on chunking, on the CPU, or on
+/// how shards were cut and merged.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DifferenceSketch {
+    pub(super) seed: Seed,
+    pub(super) block_size: Option<u64>,
+    pub(super) coverage: Coverage,
+    pub(super) digest: Digest,
+}
+
+impl DifferenceSketch {
+    /// How many differing words or blocks it can locate.
+    pub fn k(&self) -> usize {
+        self.digest.syndromes.len() / 2
+    }
+
+    /// The size of a block, or `None` in word mode.
+    pub fn block_size(&self) -> Option<u64> {
+        self.block_size
+    }
+
+    /// The seed.
+    pub fn seed(&self) -> Seed {
+        self.seed
+    }
+
+    /// The settings with which to sketch a partner, from offset 0.
+    pub fn config(&self) -> Config {
+        Config {
+            k: self.k(),
+            block_size: self.block_size,
+            offset: 0,
+        }
+    }
+
+    /// How many bytes it covers.
+    pub fn length(&self) -> u64 {
+        self.ranges()
+            .iter()
+            .map(|range| range.end - range.start)
+            .sum()
+    }
+
+    /// The byte ranges that it covers, in order. Each after the first adds 16 stored bytes.
+    pub fn ranges(&self) -> &[Range<u64>] {
+        self.coverage.ranges()
+    }
+
+    /// Checks that it covers a whole string, as [`DifferenceSketch::compare`] needs.
+    ///
+    /// # Errors
+    /// [`Error::Gap`] names the first missing range.
+    pub fn check_whole(&self) -> Result<(), Error> {
+        self.coverage.require(0..self.coverage.end())
+    }
+
+    /// Adds a shard that covers other bytes of the same string. Shards may meet anywhere, even
+    /// inside a word or block, and merge in any order.
+    ///
+    /// # Errors
+    /// The two overlap, or differ in seed, block size or k. This is then unchanged.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        self.require_partner(other)?;
+        Error::require_same("k", self.k(), other.k())?;
+        self.coverage = self.coverage.union(&other.coverage)?;
+        self.digest.add(&other.digest);
+        Ok(())
+    }
+
+    /// Updates the sketch after the bytes `old` at `offset` were overwritten by `new`. Beyond
+    /// reading those it takes O(k log k) products. It cannot check that `old` is what stood there.
+    ///
+    /// # Errors
+    /// `old` and `new` differ in length, or the sketch does not cover them.
+    pub fn overwrite(&mut self, offset: u64, old: &[u8], new: &[u8]) -> Result<(), Error> {
+        if old.len() != new.len() {
+            return Err(Error::invalid(
+                "the length of the new bytes",
+                new.len(),
+                format!("{}, like the old", old.len()),
+            ));
+        }
+        self.coverage.require(offset..end_of(offset, old.len())?)?;
+        let mut change = Sketcher::new(self.config().with_offset(offset), self.seed)?;
+        let mut buffer = [0; 4096];
+        for (old, new) in old.chunks(buffer.len()).zip(new.chunks(buffer.len())) {
+            for ((xor, old), new) in buffer.iter_mut().zip(old).zip(new) {
+                *xor = old ^ new;
+            }
+            change.update(&buffer[..old.len()])?;
+        }
+        self.digest.add(&change.finish().digest);
+        Ok(())
+    }
+
+    /// Locates the differences, up to the smaller k of the two. The shorter string is taken to go
+    /// on with zeros, so the non-zero words of the longer one's tail count toward k.
+    ///
+    /// # Errors
+    /// The two differ in seed or block size, or one has a gap.
+    pub fn compare(&self, other: &Self) -> Result<Comparison, Error> {
+        self.require_partner(other)?;
+        self.check_whole()?;
+        other.check_whole()?;
+        Ok(Comparison::of(self, other))
+    }
+
+    /// The stored form, in the container of [`stored`](crate::stored).
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut writer = Writer::new(Family::Difference, self.seed);
+        writer
+            .u64(self.k() as u64)
+            .u64(self.block_size.unwrap_or(0))
+            .u128(self.digest.check.value());
+        writer.u64(self.ranges().len() as u64).words(
+            self.ranges()
+                .iter()
+                .flat_map(|range| [range.start, range.end]),
+        );
+        writer.words(
+            self.digest
+                .syndromes
+                .iter()
+                .map(|syndrome| syndrome.value()),
+        );
+        writer.finish()
+    }
+
+    /// Reads what [`DifferenceSketch::to_bytes`] wrote, in this or any earlier release.
+    ///
+    /// # Errors
+    /// The bytes are truncated, damaged, of another family or of a newer version.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (mut reader, seed) = Reader::open(bytes, Family::Difference)?;
+        let k = usize::try_from(reader.u64()?).unwrap_or(usize::MAX);
+        let block_size = Some(reader.u64()?).filter(|&size| size != 0);
+        Config {
+            k,
+            block_size,
+            offset: 0,
+        }
+        .validate()
+        .map_err(|error| Error::damaged(error.to_string()))?;
+        let check = Residue::new(reader.u128()?);
+        let range_count = reader.u64()?;
+        let mut bounds = reader.words(range_count.saturating_mul(2))?;
+        let ranges = std::iter::from_fn(|| Some(bounds.next()?..bounds.next()?)).collect();
+        let coverage =
+            Coverage::from_canonical(ranges).filter(|coverage| coverage.end() <= MAX_LENGTH);
+        let coverage =
+            coverage.ok_or_else(|| Error::damaged("its ranges are out of order or too large"))?;
+        let syndromes = reader.words(2 * k as u64)?.map(Gf64::new).collect();
+        reader.finish()?;
+        Ok(Self {
+            seed,
+            block_size,
+            coverage,
+            digest: Digest { syndromes, check },
+        })
+    }
+
+    /// The bytes that this holds.
+    pub fn state_bytes(&self) -> usize {
+        size_of::<Self>()
+            + size_of_val(self.ranges())
+            + size_of_val(self.digest.syndromes.as_slice())
+    }
+
+    fn require_partner(&self, other: &Self) -> Result<(), Error> {
+        let describe = |size: Option<u64>| size.map_or("none".to_owned(), |size| size.to_string());
+        Error::require_same("seed", self.seed, other.seed)?;
+        Error::require_same(
+            "block size",
+            describe(self.block_size),
+            describe(other.block_size),
+        )
+    }
+}
