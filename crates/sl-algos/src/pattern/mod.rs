@@ -1,1 +1,81 @@
-//! Search for a pattern of any size.
+//! Search for a pattern of any size, holding neither the pattern nor the text.
+//!
+//! A [`SignatureBuilder`] reads the pattern once, without knowing its length, and leaves a
+//! [`Signature`] of a few kilobytes, which can be stored. A [`Matcher`] made from that reports
+//! every occurrence in a text, overlapping ones included, as soon as its last symbol is read.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//! use sl_algos::{Seed, pattern::{Config, Matcher, Signature, SignatureBuilder}};
+//!
+//! let text: Vec<u8> = (0..200_000_u64).map(|i| (i * i % 65_521) as u8).collect();
+//! let mut builder = SignatureBuilder::new(Config::new(), Seed::random())?;
+//! for chunk in text[1_000..101_000].chunks(4096) {
+//!     builder.update(chunk);
+//! }
+//! let stored = builder.finish()?.to_bytes();
+//! assert!(stored.len() < 4096);
+//!
+//! let mut matcher = Matcher::new(&Signature::from_bytes(&stored)?)?;
+//! let mut offsets = Vec::new();
+//! for chunk in text.chunks(4096) {
+//!     let _ = matcher.update(chunk, |offset| {
+//!         offsets.push(offset);
+//!         ControlFlow::Continue(())
+//!     })?;
+//! }
+//! assert_eq!(offsets, [1_000, 66_521]);
+//! assert!(matcher.finish()?.error_bound() < 1e-18);
+//! # Ok::<(), sl_algos::Error>(())
+//! ```
+//!
+//! For a pattern of m bytes, a text of n, and an explicit prefix of b (2,048 unless configured):
+//!
+//! - **Space:** 3b bytes and O(log m) words.
+//! - **Time:** O(m) for the signature. O(n) byte operations and O((n / b) log m) fingerprint
+//!   products for the search, on any text.
+//! - **Error:** at most n·m / 2^122 over the seed, for input chosen without knowing it. A pattern
+//!   of at most b bytes is matched exactly.
+//!
+//! The method is that of Ergun, Jowhari and Sağlam, *Periodicity in Streams*, Theorem 4, with an
+//! exact search in place of its lowest levels. [`Window`] is the rolling fingerprint of Karp and
+//! Rabin, which holds m symbols but gives a fingerprint of every window.
+
+mod filter;
+pub(crate) mod head;
+mod kernel;
+pub(crate) mod levels;
+mod matcher;
+pub(crate) mod progression;
+pub(crate) mod scanner;
+mod signature;
+mod window;
+
+pub use matcher::{Matcher, Summary};
+pub use signature::{Config, Signature, SignatureBuilder};
+pub use window::{Fingerprints, Window, WindowConfig};
+
+use crate::Error;
+
+/// The longest explicit prefix, and the default.
+pub const MAX_PREFIX_BYTES: usize = 2048;
+
+/// The longest pattern or announced stream, which keeps sums of positions within 64 bits.
+pub(crate) const MAX_BYTES: u64 = 1 << 62;
+
+/// Long updates are cut to this, so that what was scanned is still cached when it is fingerprinted.
+pub(crate) const BLOCK_BYTES: usize = 1 << 20;
+
+pub(crate) fn check_prefix_bytes(bytes: usize) -> Result<(), Error> {
+    if !(1..=MAX_PREFIX_BYTES).contains(&bytes) {
+        let allowed = format!("from 1 to {MAX_PREFIX_BYTES}");
+        return Err(Error::invalid("prefix_bytes", bytes, allowed));
+    }
+    Ok(())
+}
+
+/// The probability of any false comparison, when each of `starts` candidates is compared over
+/// lengths that sum to at most 4 × `bytes`.
+pub(crate) fn error_bound(starts: u64, bytes: u64) -> f64 {
+    sl_hash::Fingerprinter::error_bound(bytes, starts.saturating_mul(4))
+}

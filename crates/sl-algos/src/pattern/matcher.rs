@@ -1,0 +1,204 @@
+//! The streaming matcher: the scanner finds the head, and the levels check the rest.
+
+use std::{io, marker::PhantomData, ops::ControlFlow};
+
+use sl_hash::Fingerprinter;
+
+use super::levels::{Levels, Piece, level_lengths};
+use super::scanner::Scanner;
+use super::{BLOCK_BYTES, Signature, error_bound};
+use crate::{Error, Symbol, symbol::le_bytes};
+
+/// Why a search ended early.
+#[derive(Debug, Clone)]
+enum Halt {
+    Asked,
+    Failed(Error),
+}
+
+/// Finds every occurrence of a [`Signature`]'s pattern in a stream, in O(log m) words.
+///
+/// See the [module](super) for an example and the bounds.
+#[derive(Debug, Clone)]
+pub struct Matcher<S> {
+    scanner: Scanner,
+    /// None when the head is the whole pattern, and no fingerprint is needed.
+    levels: Option<Levels>,
+    pattern_bytes: u64,
+    /// Bytes read in all, and where the current record began.
+    position: u64,
+    origin: u64,
+    count: u64,
+    halt: Option<Halt>,
+    symbol: PhantomData<S>,
+}
+
+/// What a [`Matcher`] found in all.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Summary {
+    count: u64,
+    error_bound: f64,
+}
+
+impl Summary {
+    /// The number of occurrences reported.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// A bound on the probability that any occurrence was false or missed.
+    pub fn error_bound(&self) -> f64 {
+        self.error_bound
+    }
+}
+
+impl<S: Symbol> Matcher<S> {
+    /// A matcher at the start of a text. The seed is the signature's.
+    ///
+    /// # Errors
+    /// The signature was made from symbols of another width.
+    pub fn new(signature: &Signature) -> Result<Self, Error> {
+        if signature.symbol_bytes() != S::BYTES {
+            return Err(Error::unsupported(format!(
+                "the pattern has {}-bit symbols, but the text has {}-bit symbols",
+                8 * signature.symbol_bytes(),
+                8 * S::BYTES
+            )));
+        }
+        let head = signature.head.len();
+        let levels = (head < signature.bytes).then(|| {
+            let mut levels = Levels::new(Fingerprinter::new(signature.seed()), head, 0);
+            for (length, &expected) in
+                level_lengths(head, signature.bytes).zip(&signature.checkpoints)
+            {
+                levels.add_level(length, expected);
+            }
+            levels
+        });
+        Ok(Self {
+            scanner: Scanner::new(signature.head.clone()),
+            levels,
+            pattern_bytes: signature.bytes,
+            position: 0,
+            origin: 0,
+            count: 0,
+            halt: None,
+            symbol: PhantomData,
+        })
+    }
+
+    /// Reads the next symbols of the text, and calls `on_match` with the offset of each occurrence
+    /// that they complete, in ascending order. Occurrences may overlap.
+    ///
+    /// Once `on_match` breaks, the search is over: this call and all later ones return `Break`.
+    ///
+    /// # Errors
+    /// [`Error::Collision`] if a fingerprint collision came to light. Later calls repeat it.
+    pub fn update(
+        &mut self,
+        symbols: &[S],
+        mut on_match: impl FnMut(u64) -> ControlFlow<()>,
+    ) -> Result<ControlFlow<()>, Error> {
+        for block in symbols.chunks(BLOCK_BYTES / S::BYTES) {
+            if self.halt.is_some() {
+                break;
+            }
+            self.halt = self.search(&le_bytes(block), &mut on_match).break_value();
+        }
+        match &self.halt {
+            None => Ok(ControlFlow::Continue(())),
+            Some(Halt::Asked) => Ok(ControlFlow::Break(())),
+            Some(Halt::Failed(error)) => Err(error.clone()),
+        }
+    }
+
+    /// Begins another text: no occurrence spans the join, and offsets count from 0 again. The
+    /// [`Summary`] covers all the records.
+    pub fn start_record(&mut self) {
+        self.scanner.reset();
+        if let Some(levels) = &mut self.levels {
+            levels.clear();
+        }
+        self.origin = self.position;
+    }
+
+    /// Ends the search. Every occurrence has been reported already.
+    ///
+    /// # Errors
+    /// The error that [`Matcher::update`] returned, if it did.
+    pub fn finish(self) -> Result<Summary, Error> {
+        if let Some(Halt::Failed(error)) = self.halt {
+            return Err(error);
+        }
+        let fingerprinted = self.pattern_bytes - self.scanner.head().len();
+        Ok(Summary {
+            count: self.count,
+            error_bound: error_bound(self.position, fingerprinted),
+        })
+    }
+
+    /// The memory held, in bytes. It does not change as the text is read.
+    pub fn state_bytes(&self) -> usize {
+        size_of::<Self>()
+            + self.scanner.heap_bytes()
+            + self.levels.as_ref().map_or(0, Levels::heap_bytes)
+    }
+
+    fn search(
+        &mut self,
+        bytes: &[u8],
+        on_match: &mut impl FnMut(u64) -> ControlFlow<()>,
+    ) -> ControlFlow<Halt> {
+        let piece = Piece {
+            start: self.position,
+            bytes,
+        };
+        self.position = piece.end();
+        let (origin, pattern_bytes, width) = (self.origin, self.pattern_bytes, S::BYTES as u64);
+        let count = &mut self.count;
+        // The search runs on bytes, so what starts inside a wide symbol is dropped here.
+        let mut report = move |start: u64| {
+            if !start.is_multiple_of(width) {
+                return ControlFlow::Continue(());
+            }
+            *count += 1;
+            on_match((start - origin) / width).map_break(|()| Halt::Asked)
+        };
+        let Some(levels) = &mut self.levels else {
+            return self.scanner.scan(bytes, move |end| {
+                report(piece.start + end as u64 - pattern_bytes)
+            });
+        };
+        let mut advance = |levels: &mut Levels, position: u64| {
+            while let Some(found) = or_halt(levels.next_match(piece, position))? {
+                report(found.position)?;
+            }
+            levels.pass_to(piece, position);
+            ControlFlow::Continue(())
+        };
+        self.scanner.scan(bytes, |end| {
+            advance(levels, piece.start + end as u64)?;
+            or_halt(levels.admit()).map_continue(drop)
+        })?;
+        advance(levels, piece.end())
+    }
+}
+
+fn or_halt<T>(result: Result<T, Error>) -> ControlFlow<Halt, T> {
+    result.map_or_else(
+        |error| ControlFlow::Break(Halt::Failed(error)),
+        ControlFlow::Continue,
+    )
+}
+
+/// Counts the occurrences in what is written; [`Matcher::finish`] has the number.
+impl io::Write for Matcher<u8> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let _ = self.update(bytes, |_| ControlFlow::Continue(()))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
