@@ -48,9 +48,11 @@ pub enum Family {
     LpNorm = 9,
     /// A Misra-Gries summary.
     MisraGries = 10,
+    /// A count of distinct keys, without deletions.
+    Distinct = 11,
 }
 
-const FAMILIES: [(Family, &str); 10] = [
+const FAMILIES: [(Family, &str); 11] = [
     (Family::Difference, "difference"),
     (Family::Signature, "signature"),
     (Family::Equality, "equality"),
@@ -61,6 +63,7 @@ const FAMILIES: [(Family, &str); 10] = [
     (Family::Count, "count"),
     (Family::LpNorm, "lp_norm"),
     (Family::MisraGries, "misra_gries"),
+    (Family::Distinct, "distinct"),
 ];
 
 impl Family {
