@@ -1,5 +1,7 @@
 //! Flags and value syntaxes that several commands share.
 
+use std::path::Path;
+
 use sl_sketch::{Accuracy, Seed};
 
 #[derive(Debug, clap::Args)]
@@ -34,6 +36,16 @@ impl AccuracyArgs {
         Accuracy::new(self.eps, self.delta)
             .map_err(|error| anyhow::anyhow!("{error}; check --eps and --delta"))
     }
+}
+
+/// Standard input can be read only once.
+pub fn check_one_stdin(inputs: &[&Path]) -> anyhow::Result<()> {
+    let count = inputs.iter().filter(|&&path| path == "-").count();
+    anyhow::ensure!(
+        count < 2,
+        "only one input can be standard input (`-`); give the others as files"
+    );
+    Ok(())
 }
 
 fn parse_seed(text: &str) -> Result<Seed, String> {

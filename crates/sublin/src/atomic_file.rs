@@ -56,6 +56,34 @@ impl AtomicFile {
         })
     }
 
+    /// Gives a new file the permissions of `model`, so that a copy of a private file is private.
+    pub fn copy_permissions(&self, model: &Path) -> Result<()> {
+        if let (
+            Target::Regular {
+                temporary,
+                destination,
+            },
+            Ok(about),
+        ) = (&self.target, fs::metadata(model))
+            && about.is_file()
+            && !destination.exists()
+        {
+            #[cfg(unix)]
+            let permissions = {
+                use std::os::unix::fs::PermissionsExt;
+                // The copy has another owner, so set-user-ID must not carry over.
+                fs::Permissions::from_mode(about.permissions().mode() & 0o777)
+            };
+            #[cfg(not(unix))]
+            let permissions = about.permissions();
+            temporary
+                .as_file()
+                .set_permissions(permissions)
+                .map_err(|error| write_failure(&self.path, error))?;
+        }
+        Ok(())
+    }
+
     pub fn write_all(&mut self, bytes: &[u8]) -> Result<()> {
         let written = match &mut self.target {
             Target::Stdout => return io::stdout().write_all(bytes).map_err(output::write_error),

@@ -7,6 +7,7 @@ mod commands;
 mod context;
 mod input;
 mod output;
+mod sketching;
 mod stored_file;
 mod text;
 

@@ -83,6 +83,11 @@ impl Output {
         self.result(object)
     }
 
+    /// Text that is the command's whole product, in either mode.
+    pub fn verbatim(&mut self, text: &[u8]) -> anyhow::Result<()> {
+        self.sink.write_all(text).map_err(write_error)
+    }
+
     /// Call this after each chunk of a slow stream that gave results.
     pub fn flush(&mut self) -> anyhow::Result<()> {
         self.sink.flush().map_err(write_error)

@@ -1,19 +1,31 @@
 //! The subcommands: each has its `Args` and its `run`.
 
 mod brackets;
+mod completions;
 mod degrees;
+mod diff;
 mod find;
+mod info;
+mod man;
+mod merge;
 mod parse;
 mod period;
 mod period_distance;
 mod profile;
+mod repair;
 mod signature;
+mod sketch;
 mod substrings;
 
 use crate::{context::Context, output::Exit};
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
+    Sketch(sketch::Args),
+    Merge(merge::Args),
+    Info(info::Args),
+    Diff(diff::Args),
+    Repair(repair::Args),
     Signature(signature::Args),
     Find(find::Args),
     Period(period::Args),
@@ -23,11 +35,18 @@ pub enum Command {
     Parse(parse::Args),
     Degrees(degrees::Args),
     Profile(profile::Args),
+    Completions(completions::Args),
+    Man(man::Args),
 }
 
 impl Command {
     pub fn run(&self, context: &mut Context) -> anyhow::Result<Exit> {
         match self {
+            Self::Sketch(args) => sketch::run(args, context),
+            Self::Merge(args) => merge::run(args, context),
+            Self::Info(args) => info::run(args, context),
+            Self::Diff(args) => diff::run(args, context),
+            Self::Repair(args) => repair::run(args, context),
             Self::Signature(args) => signature::run(args, context),
             Self::Find(args) => find::run(args, context),
             Self::Period(args) => period::run(args, context),
@@ -37,6 +56,8 @@ impl Command {
             Self::Parse(args) => parse::run(args, context),
             Self::Degrees(args) => degrees::run(args, context),
             Self::Profile(args) => profile::run(args, context),
+            Self::Completions(args) => completions::run(args, context),
+            Self::Man(args) => man::run(args, context),
         }
     }
 }

@@ -1,7 +1,13 @@
 //! Runs the built command in a scratch folder.
 #![allow(dead_code, reason = "each test binary uses a part of this")]
 
-use std::{ffi::OsStr, fs, io::Write, path::PathBuf, process::{Command, Stdio}};
+use std::{
+    ffi::OsStr,
+    fs,
+    io::Write,
+    path::PathBuf,
+    process::{Command, Stdio},
+};
 
 use serde_json::Value;
 
@@ -51,7 +57,12 @@ pub struct Run {
 
 impl Run {
     pub fn of(mut command: Command, input: &[u8]) -> Self {
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut stdin = child.stdin.take().unwrap();
         let output = std::thread::scope(|scope| {
             // The command may rightly stop before it has read everything.
@@ -60,7 +71,11 @@ impl Run {
         });
         let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
         assert!(!stderr.contains("panicked"), "{stderr}");
-        Self { code: output.status.code().expect("killed by a signal"), stdout: output.stdout, stderr }
+        Self {
+            code: output.status.code().expect("killed by a signal"),
+            stdout: output.stdout,
+            stderr,
+        }
     }
 
     pub fn text(&self) -> String {
@@ -69,7 +84,13 @@ impl Run {
 
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, code, "stdout: {}\nstderr: {}", self.text(), self.stderr);
+        assert_eq!(
+            self.code,
+            code,
+            "stdout: {}\nstderr: {}",
+            self.text(),
+            self.stderr
+        );
         self
     }
 
@@ -96,6 +117,9 @@ impl Run {
     }
 
     fn json_lines(&self) -> Vec<Value> {
-        self.text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.text()
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 }
