@@ -1,6 +1,7 @@
 //! The demo, the audits and the gates behind `cargo xtask`. `docs/contributing.md` describes them.
 
 pub mod accuracy;
+pub mod demo;
 pub mod gate;
 pub mod hot;
 pub mod measurement;

@@ -7,12 +7,17 @@ use anyhow::Result;
 use clap::Parser;
 use testkit::Scale;
 use xtask::measurement::{self, cargo, execute};
-use xtask::{accuracy, gate, hot, package, report, space};
+use xtask::{accuracy, demo, gate, hot, package, report, space};
 
 /// Sublin's demo, benchmarks, audits and regression gates
 #[derive(Debug, Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Damage a copy of a file, then locate and repair the damage from a small sketch
+    Demo {
+        /// By default, the built `sublin` binary
+        file: Option<PathBuf>,
+    },
     /// Time each algorithm beside its peer
     Bench {
         #[command(flatten)]
@@ -72,6 +77,7 @@ fn main() -> ExitCode {
 fn run() -> Result<()> {
     sl_field::Backend::from_env()?;
     match Task::parse() {
+        Task::Demo { file } => demo::run(file),
         Task::Bench {
             choice,
             criterion,
