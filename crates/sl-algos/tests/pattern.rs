@@ -108,6 +108,35 @@ fn every_shape_on_every_back_end() {
     }
 }
 
+fn check_wide<S: Symbol>(bytes: &[u8], seed: u64) {
+    // Runs of symbols whose bytes are all equal occur off their boundaries too.
+    let spread =
+        |&byte: &u8| S::try_from(u32::from_le_bytes([byte; 4]) >> (32 - 8 * S::BYTES)).ok();
+    let text: Vec<S> = bytes.iter().filter_map(spread).collect();
+    for (length, prefix) in [
+        (1, 2048),
+        (2, 2048),
+        (7, 2048),
+        (7, 27),
+        (30, 2048),
+        (300, 24),
+        (3_000, 2048),
+    ] {
+        check(&text[100..][..length], &text, prefix, seed);
+    }
+}
+
+#[test]
+fn every_shape_in_wide_symbols() {
+    for (seed, shape) in (0..).zip(SHAPES) {
+        let bytes = shape.generate(10_000, seed);
+        for backend in Backend::available() {
+            backend.scope(|| check_wide::<u16>(&bytes, seed));
+            backend.scope(|| check_wide::<u32>(&bytes, seed));
+        }
+    }
+}
+
 #[test]
 fn a_change_anywhere_in_the_pattern_is_noticed() {
     for shape in SHAPES {

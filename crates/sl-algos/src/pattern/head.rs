@@ -158,14 +158,14 @@ impl Head {
 }
 
 /// Entry `i` is the length of the longest proper border of `prefix[..i]`.
-pub(super) fn borders(prefix: &[u8]) -> Box<[u16]> {
+pub(super) fn borders<T: Eq>(prefix: &[T]) -> Box<[u16]> {
     let mut table = vec![0; prefix.len() + 1];
     let mut border = 0;
-    for (at, &byte) in prefix.iter().enumerate().skip(1) {
-        while border > 0 && prefix[border] != byte {
+    for (at, symbol) in prefix.iter().enumerate().skip(1) {
+        while border > 0 && prefix[border] != *symbol {
             border = usize::from(table[border]);
         }
-        border += usize::from(prefix[border] == byte);
+        border += usize::from(prefix[border] == *symbol);
         table[at + 1] = border as u16;
     }
     table.into()

@@ -1,4 +1,4 @@
-//! The two vector loops of the search: comparing two slices, and finding four bytes at fixed offsets.
+//! The vector loops of the search.
 #![allow(unsafe_code)]
 
 /// How many bytes of the pattern [`Kernel::find_probes`] tests at each start.
@@ -60,6 +60,19 @@ impl Kernel {
             return unsafe { avx2::find_probes(text, probes, limit) };
         }
         find_probes(text, probes, limit)
+    }
+
+    /// Sets bit `j` of `masks[i]` to whether `needle` occurs at `32 * i + j`, and returns how many
+    /// masks it set: those whose starts all lie far enough inside the text, or none without vectors.
+    #[inline]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub(super) fn sweep(self, text: &[u8], needle: &[u8], masks: &mut [u32]) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `avx2` is set only where the CPU has AVX2.
+            return unsafe { avx2::sweep(text, needle, masks) };
+        }
+        0
     }
 }
 
@@ -139,5 +152,22 @@ mod avx2 {
             }
         }
         vectors * 32
+    }
+
+    #[target_feature(enable = "avx2")]
+    pub(super) fn sweep(text: &[u8], needle: &[u8], masks: &mut [u32]) -> usize {
+        let vectors = ((text.len() + 1).saturating_sub(needle.len()) / 32).min(masks.len());
+        if vectors == 0 {
+            return 0;
+        }
+        let masks = &mut masks[..vectors];
+        masks.fill(u32::MAX);
+        for (offset, &byte) in needle.iter().enumerate() {
+            let wanted = _mm256_set1_epi8(byte as i8);
+            for (mask, bytes) in masks.iter_mut().zip(text[offset..].as_chunks().0) {
+                *mask &= _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(bytes), wanted)) as u32;
+            }
+        }
+        vectors
     }
 }

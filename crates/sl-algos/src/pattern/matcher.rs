@@ -5,15 +5,15 @@ use std::{io, marker::PhantomData, ops::ControlFlow};
 use sl_hash::Fingerprinter;
 
 use super::levels::{Levels, Piece, level_lengths};
-use super::scanner::Scanner;
+use super::scanner::{Scanner, Sink};
 use super::{BLOCK_BYTES, Signature, error_bound};
 use crate::{Error, Symbol, symbol::le_bytes};
 
 /// Why a search ended early.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 enum Halt {
     Asked,
-    Failed(Error),
+    Collision,
 }
 
 /// Finds every occurrence of a [`Signature`]'s pattern in a stream, in O(log m) words.
@@ -76,7 +76,7 @@ impl<S: Symbol> Matcher<S> {
             levels
         });
         Ok(Self {
-            scanner: Scanner::new(signature.head.clone()),
+            scanner: Scanner::for_symbols::<S>(signature.head.clone()),
             levels,
             pattern_bytes: signature.bytes,
             position: 0,
@@ -105,10 +105,10 @@ impl<S: Symbol> Matcher<S> {
             }
             self.halt = self.search(&le_bytes(block), &mut on_match).break_value();
         }
-        match &self.halt {
+        match self.halt {
             None => Ok(ControlFlow::Continue(())),
             Some(Halt::Asked) => Ok(ControlFlow::Break(())),
-            Some(Halt::Failed(error)) => Err(error.clone()),
+            Some(Halt::Collision) => Err(Error::Collision),
         }
     }
 
@@ -127,8 +127,8 @@ impl<S: Symbol> Matcher<S> {
     /// # Errors
     /// The error that [`Matcher::update`] returned, if it did.
     pub fn finish(self) -> Result<Summary, Error> {
-        if let Some(Halt::Failed(error)) = self.halt {
-            return Err(error);
+        if let Some(Halt::Collision) = self.halt {
+            return Err(Error::Collision);
         }
         let fingerprinted = self.pattern_bytes - self.scanner.head().len();
         Ok(Summary {
@@ -154,29 +154,25 @@ impl<S: Symbol> Matcher<S> {
             bytes,
         };
         self.position = piece.end();
-        let (origin, pattern_bytes, width) = (self.origin, self.pattern_bytes, S::BYTES as u64);
-        let count = &mut self.count;
-        // The search runs on bytes, so what starts inside a wide symbol is dropped here.
-        let mut report = move |start: u64| {
-            if !start.is_multiple_of(width) {
-                return ControlFlow::Continue(());
-            }
-            *count += 1;
-            on_match((start - origin) / width).map_break(|()| Halt::Asked)
-        };
+        let (origin, width) = (self.origin, S::BYTES as u64);
         let Some(levels) = &mut self.levels else {
-            return self.scanner.scan(bytes, move |end| {
-                report(piece.start + end as u64 - pattern_bytes)
-            });
+            let mut sink = Matches {
+                base: (piece.start - origin).wrapping_sub(self.pattern_bytes),
+                count: &mut self.count,
+                on_match,
+                symbol: PhantomData::<S>,
+            };
+            return self.scanner.scan_symbols::<S, _>(bytes, &mut sink);
         };
         let mut advance = |levels: &mut Levels, position: u64| {
             while let Some(found) = or_halt(levels.next_match(piece, position))? {
-                report(found.position)?;
+                self.count += 1;
+                on_match((found.position - origin) / width).map_break(|()| Halt::Asked)?;
             }
             levels.pass_to(piece, position);
             ControlFlow::Continue(())
         };
-        self.scanner.scan(bytes, |end| {
+        self.scanner.scan_symbols::<S, _>(bytes, &mut |end| {
             advance(levels, piece.start + end as u64)?;
             or_halt(levels.admit()).map_continue(drop)
         })?;
@@ -184,11 +180,31 @@ impl<S: Symbol> Matcher<S> {
     }
 }
 
+/// Reports the occurrences of a pattern that is all head.
+struct Matches<'a, S, F> {
+    /// Where a match that ends at index 0 starts. That may be negative, so sums wrap.
+    base: u64,
+    count: &'a mut u64,
+    on_match: &'a mut F,
+    symbol: PhantomData<S>,
+}
+
+impl<S: Symbol, F: FnMut(u64) -> ControlFlow<()>> Sink<Halt> for Matches<'_, S, F> {
+    #[inline]
+    fn take(&mut self, mut ends: impl Iterator<Item = usize>) -> ControlFlow<Halt> {
+        let (base, mut count, on_match) = (self.base, *self.count, &mut *self.on_match);
+        let flow = ends.try_for_each(|end| {
+            count += 1;
+            on_match(base.wrapping_add(end as u64) / S::BYTES as u64)
+        });
+        *self.count = count;
+        flow.map_break(|()| Halt::Asked)
+    }
+}
+
+/// The levels fail in only one way.
 fn or_halt<T>(result: Result<T, Error>) -> ControlFlow<Halt, T> {
-    result.map_or_else(
-        |error| ControlFlow::Break(Halt::Failed(error)),
-        ControlFlow::Continue,
-    )
+    result.map_or(ControlFlow::Break(Halt::Collision), ControlFlow::Continue)
 }
 
 /// Counts the occurrences in what is written; [`Matcher::finish`] has the number.

@@ -31,7 +31,7 @@
 //!
 //! For a pattern of m bytes, a text of n, and an explicit prefix of b (2,048 unless configured):
 //!
-//! - **Space:** 3b bytes and O(log m) words.
+//! - **Space:** 3b bytes (4b for wide symbols) and O(log m) words.
 //! - **Time:** O(m) for the signature. O(n) byte operations and O((n / b) log m) fingerprint
 //!   products for the search, on any text.
 //! - **Error:** at most n·m / 2^122 over the seed, for input chosen without knowing it. A pattern
