@@ -1,5 +1,5 @@
 use super::*;
-use crate::{decode_power_sums, polynomial::schoolbook_product};
+use crate::{Backend, decode_power_sums, polynomial::schoolbook_product};
 
 const LARGEST: Fp61 = Fp61(PRIME - 1);
 
@@ -45,23 +45,36 @@ fn conversions_are_right_around_every_multiple_of_the_modulus() {
 
 #[test]
 fn power_sums_match_one_product_at_a_time() {
-    for length in [0, 1, 3, 4, 5, 32, 41, 128, 161, 641] {
-        for count in [0, 1, 5, 6, 7, 63, 64, 65, 131] {
+    for length in [0, 1, 3, 4, 5, 12, 21, 32, 41, 128, 161, 641] {
+        for count in [0, 1, 5, 6, 7, 24, 63, 64, 65, 131] {
             let largest = (vec![LARGEST; count], vec![LARGEST; count]);
             for (points, weights) in [(random(count, 2), random(count + 1, 3)), largest] {
                 let mut expected = random(length, 4);
-                let mut sums = expected.clone();
+
                 for (&point, mut term) in points.iter().zip(weights.iter().copied()) {
                     for sum in &mut expected {
                         *sum += term;
                         term *= point;
                     }
                 }
-                Fp61::add_power_sums(&mut sums, &points, &weights);
-                assert_eq!(sums, expected, "{length} sums of {count} points");
+                for backend in Backend::available() {
+                    let mut sums = random(length, 4);
+                    backend.scope(|| Fp61::add_power_sums(&mut sums, &points, &weights));
+                    assert_eq!(sums, expected, "{backend}: {length} sums of {count} points");
+                }
             }
         }
     }
+}
+
+#[test]
+fn power_sums_of_a_long_batch_do_not_overflow() {
+    let mut sums = [Fp61::ZERO; 16];
+    Fp61::add_power_sums(&mut sums, &[LARGEST; 40_000], &[LARGEST; 40_000]);
+    assert_eq!(
+        sums.map(Fp61::signed).as_slice(),
+        [-40_000, 40_000].repeat(8)
+    );
 }
 
 #[test]

@@ -22,6 +22,8 @@
 //! # Ok::<(), sl_sketch::Error>(())
 //! ```
 
+#[cfg(target_arch = "x86_64")]
+mod kernel;
 mod values;
 mod xor_check;
 
@@ -40,7 +42,9 @@ use crate::{
 pub const MAX_K: usize = 1 << 16;
 
 /// A multiple of the blocks in which both fields work.
-const BATCH: usize = 192;
+const BATCH: usize = 384;
+/// A few updates should not pay for clearing room for many.
+const SMALL_BATCH: usize = 8;
 
 /// The parameters of a [`SparseRecovery`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,10 +137,16 @@ impl<V: Values> SparseRecovery<V> {
 
     fn add_batch(&mut self, batch: &[(u64, V::Value)]) {
         self.check.update(batch);
-        if self.sums.is_empty() {
-            return;
+        match batch.len() {
+            _ if self.sums.is_empty() => {}
+            0..=SMALL_BATCH => self.add_to_sums::<SMALL_BATCH>(batch),
+            _ => self.add_to_sums::<BATCH>(batch),
         }
-        let [mut points, mut weights] = [[V::Field::ZERO; BATCH]; 2];
+    }
+
+    #[inline(never)]
+    fn add_to_sums<const ROOM: usize>(&mut self, batch: &[(u64, V::Value)]) {
+        let (mut points, mut weights) = ([V::Field::ZERO; ROOM], [V::Field::ZERO; ROOM]);
         for ((point, weight), &(index, value)) in points.iter_mut().zip(&mut weights).zip(batch) {
             (*point, *weight) = (V::element(index), V::weight(value));
         }

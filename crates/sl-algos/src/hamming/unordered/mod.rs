@@ -37,7 +37,7 @@ use sl_sketch::{
 
 use crate::{Error, Symbol};
 
-const BATCH: usize = 192;
+const BATCH: usize = 384;
 
 /// Which of the two strings a symbol belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
