@@ -74,13 +74,18 @@ impl SmallField {
 
     /// The polynomial with these coefficients, the constant first, at `point`.
     #[inline(always)]
-    pub(crate) fn evaluate(self, multiplier: Multiplier, coefficients: &[u64], point: u64) -> u64 {
+    pub(crate) fn evaluate(
+        self,
+        multiplier: Multiplier,
+        coefficients: &[impl Copy + Into<u64>],
+        point: u64,
+    ) -> u64 {
         let Some((&leading, rest)) = coefficients.split_last() else {
             return 0;
         };
-        let mut value = leading;
+        let mut value = leading.into();
         for &coefficient in rest.iter().rev() {
-            value = self.multiply(multiplier, value, point) ^ coefficient;
+            value = self.multiply(multiplier, value, point) ^ coefficient.into();
         }
         value
     }

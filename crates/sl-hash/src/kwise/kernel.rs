@@ -16,11 +16,11 @@ impl Multiplier {
     pub(crate) fn with<T>(work: impl FnOnce(Self) -> T) -> T {
         #[cfg(target_arch = "x86_64")]
         if sl_field::Backend::active().allows_avx2() {
-            #[target_feature(enable = "avx2,bmi2,pclmulqdq")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,pclmulqdq")]
             fn accelerated<T>(work: impl FnOnce(Multiplier) -> T) -> T {
                 work(Multiplier { hardware: true })
             }
-            // SAFETY: `allows_avx2` vouches for all three features.
+            // SAFETY: `allows_avx2` vouches for all these features.
             return unsafe { accelerated(work) };
         }
         work(Self { hardware: false })

@@ -24,12 +24,18 @@ mod kernel;
 pub(crate) use field::SmallField;
 pub(crate) use kernel::Multiplier;
 
+use sl_field::{Gf64, Polynomial};
+
 use crate::{Error, Seed};
 
 /// The largest k, whose coefficients take 128 MiB.
 pub const MAX_INDEPENDENCE: usize = 1 << 24;
 
 const WORDS: SmallField = SmallField::new(64);
+
+/// Vectors pay from this many keys, and take a batch at a time.
+const FEW_KEYS: usize = 8;
+const BATCH: usize = 96;
 
 /// The parameters of a k-wise independent hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +63,8 @@ impl Config {
 /// A k-wise independent map from 64-bit keys to 64-bit values, in k words and k − 1 products a key.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct KWiseHash {
-    coefficients: Box<[u64]>,
+    independence: usize,
+    polynomial: Polynomial<Gf64>,
 }
 
 impl KWiseHash {
@@ -65,28 +72,37 @@ impl KWiseHash {
     /// The independence is out of range.
     pub fn new(config: Config, seed: Seed) -> Result<Self, Error> {
         let coefficients = config.draw(WORDS, seed)?;
-        Ok(Self { coefficients })
+        Ok(Self {
+            independence: config.independence,
+            polynomial: Polynomial::new(coefficients.iter().copied().map(Gf64::new).collect()),
+        })
     }
 
     /// The value of `key`.
     #[inline]
     pub fn hash(&self, key: u64) -> u64 {
+        let coefficients = self.polynomial.coefficients();
         Multiplier::with(
             #[inline(always)]
-            |multiplier| WORDS.evaluate(multiplier, &self.coefficients, key),
+            |multiplier| WORDS.evaluate(multiplier, coefficients, key),
         )
     }
 
     /// Replaces each key by its value. Several times faster than one [`hash`](Self::hash) a key.
     pub fn hash_many(&self, keys: &mut [u64]) {
-        Multiplier::with(
-            #[inline(always)]
-            |multiplier| {
-                for key in keys {
-                    *key = WORDS.evaluate(multiplier, &self.coefficients, *key);
-                }
-            },
-        );
+        if keys.len() < FEW_KEYS {
+            return keys.iter_mut().for_each(|key| *key = self.hash(*key));
+        }
+        let mut points = [Gf64::new(0); BATCH];
+        for keys in keys.chunks_mut(BATCH) {
+            for (point, &key) in points.iter_mut().zip(&*keys) {
+                *point = Gf64::new(key);
+            }
+            let values = self.polynomial.evaluate_many(&points[..keys.len()]);
+            for (key, value) in keys.iter_mut().zip(values) {
+                *key = value.value();
+            }
+        }
     }
 
     /// The bucket of `key`: [`bucket_of`] its value.
@@ -103,17 +119,17 @@ impl KWiseHash {
 
     /// The k of k-wise.
     pub fn independence(&self) -> usize {
-        self.coefficients.len()
+        self.independence
     }
 
     /// The random bits that choose one member of the family: 64k.
     pub fn seed_bits(&self) -> u64 {
-        64 * self.coefficients.len() as u64
+        64 * self.independence as u64
     }
 
     /// The memory held.
     pub fn state_bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(&*self.coefficients)
+        size_of::<Self>() + self.independence * size_of::<Gf64>()
     }
 }
 

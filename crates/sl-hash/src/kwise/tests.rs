@@ -73,7 +73,7 @@ fn full_width_values_match_an_independent_field() {
         let short = ShortHash::new(Config::new(k), 64, Seed::new(3)).unwrap();
         let keys: Vec<u64> = (0..length).map(|_| stream.next_u64()).collect();
         let oracle = |&key: &u64| {
-            let terms = hash.coefficients.iter().rev();
+            let terms = short.coefficients.iter().rev();
             let value = terms.fold(gf256::gf2p64(0), |value, &term| {
                 value * gf256::gf2p64(key) + gf256::gf2p64(term)
             });

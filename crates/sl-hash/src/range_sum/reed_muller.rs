@@ -8,7 +8,10 @@
 use std::ops::Range;
 
 use super::{Config, low_bits, parity, sum_between};
-use crate::{Error, Seed, kwise::sign_of};
+use crate::{
+    Error, Seed,
+    kwise::{Multiplier, sign_of},
+};
 
 /// Range-summable signs that are 7-wise independent, in 3(b + 1) words for b-bit keys.
 ///
@@ -161,6 +164,15 @@ impl ReedMuller {
         if end > 1 << self.bits() {
             return None;
         }
+        // The dispatch is for its bit-counting instructions.
+        Some(Multiplier::with(
+            #[inline(always)]
+            |_| self.sum_below(end),
+        ))
+    }
+
+    #[inline(always)]
+    fn sum_below(&self, end: u64) -> i64 {
         // Each set bit of `end` stands for the aligned range just below it.
         let mut point = self.image(end);
         let mut sum = 0;
@@ -172,7 +184,7 @@ impl ReedMuller {
             let size = survives << ((bit as u32 + level.open.count_ones()) / 2);
             sum += size * self.sign_from(point, bit);
         }
-        Some(sum)
+        sum
     }
 
     /// The sum of the signs of `range`, or `None` if it ends above 2^b.

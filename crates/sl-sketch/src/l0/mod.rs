@@ -117,11 +117,12 @@ impl L0Sketch {
         scale: impl Fn([u32; 4], D) -> [u32; 4],
     ) {
         let (mixer, modulus, buckets) = (self.mixer, self.modulus, self.sizes.buckets as u64);
+        let (salt, rows) = (self.exact.salt, &mut *self.exact.rows);
         for (key, delta) in updates {
             let hash = mixer.hash(key);
-            let (entry, places) = self.exact.entry(hash);
+            let (entry, places) = salt.entry(hash);
             let entry = scale(entry, delta);
-            self.exact.add(places, entry, modulus);
+            peeling::add(rows, places, entry, modulus);
             let level = self.levels.level_mut(level_of(hash));
             let cell = &mut level[bucket_of(hash, buckets) as usize];
             *cell = modulus.add(*cell, entry[3]);

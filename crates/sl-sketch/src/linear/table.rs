@@ -8,7 +8,7 @@ use super::{
 use crate::{Error, stored::Family};
 
 const MAX_COUNTERS: usize = 1 << 26;
-const BATCH: usize = 128;
+const BATCH: usize = 96;
 
 /// Rows of counters. In each, a 4-wise independent hash gives a key one counter and a sign.
 #[derive(Clone, Debug)]

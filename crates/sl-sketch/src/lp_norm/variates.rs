@@ -53,10 +53,11 @@ impl Generator {
     pub(super) fn fill(self, hash: u64, first_row: usize, block: &mut Block) {
         const STEP: u64 = 0x2D35_8DCC_AA6C_78A5;
         let mut state = hash.wrapping_add((2 * first_row as u64).wrapping_mul(STEP));
-        let words = [(); 2 * BLOCK].map(|()| {
+        let mut words = [0; 2 * BLOCK];
+        for word in &mut words {
             state = state.wrapping_add(STEP);
-            fold(state, state ^ 0x8BB8_4B93_962E_ACC9)
-        });
+            *word = fold(state, state ^ 0x8BB8_4B93_962E_ACC9);
+        }
         if Backend::active().allows_avx2() {
             transform_vectorised(self, &words, block);
         } else {
@@ -69,19 +70,35 @@ impl Generator {
         let p = self.p;
         let (skew, exponent) = ((1.0 - p).abs(), (1.0 - p) / p);
         let (least, greatest) = (self.least_log as f32, self.greatest_log as f32);
+        // Several short loops keep more work in flight than one long one.
+        let mut units = [0.0; 2 * BLOCK];
+        for (value, &word) in units.iter_mut().zip(words) {
+            *value = unit(word);
+        }
+        let (mut ratios, mut bases) = ([0.0; BLOCK], [0.0; BLOCK]);
+        for row in 0..BLOCK {
+            bases[row] = exponential(units[BLOCK + row]);
+        }
         for row in 0..BLOCK {
             // Angles are in quarter turns, measured from the pole, where the tail needs precision.
-            let (from_pole, chance) = (unit(words[row]), unit(words[BLOCK + row]));
-            let angle = larger(1.0 - from_pole, 1e-8);
-            let cosine = sine(from_pole);
-            let ratio = sine(smaller(p * angle, (2.0 - p) + p * from_pole)) / cosine;
-            let base = sine((1.0 - skew) + skew * from_pole) / (exponential(chance) * cosine);
-            let log = smaller(larger(log2(ratio) + exponent * log2(base), least), greatest);
-
+            let from_pole = units[row];
+            let (angle, cosine) = (larger(1.0 - from_pole, 1e-8), sine(from_pole));
+            ratios[row] = sine(smaller(p * angle, (2.0 - p) + p * from_pole)) / cosine;
+            bases[row] = sine((1.0 - skew) + skew * from_pole) / (bases[row] * cosine);
+        }
+        let mut logs = [0.0; BLOCK];
+        for row in 0..BLOCK {
+            let log = log2(ratios[row]) + exponent * log2(bases[row]);
+            logs[row] = smaller(larger(log, least), greatest);
+        }
+        for (row, &log) in logs.iter().enumerate() {
             let (mantissa, power) = exp2(log);
-            let sign = -((words[row] & 1) as i32);
-            block.mantissas[row] = (mantissa ^ sign).wrapping_sub(sign);
+            block.mantissas[row] = mantissa;
             block.shifts[row] = power.wrapping_sub(self.least_log) as u32;
+        }
+        for (mantissa, word) in block.mantissas.iter_mut().zip(words) {
+            let sign = -((word & 1) as i32);
+            *mantissa = (*mantissa ^ sign).wrapping_sub(sign);
         }
     }
 }
