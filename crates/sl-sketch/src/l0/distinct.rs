@@ -8,7 +8,8 @@ use super::{
 };
 use crate::{
     Accuracy, Error, Estimate, Seed,
-    linear::{Mixer, Settings},
+    linear::{Mixer, Settings, read_size},
+    stored::Family,
 };
 
 /// The number of distinct 64-bit keys inserted, in 8K bytes. Faster and smaller than
@@ -139,6 +140,50 @@ impl DistinctCount {
     pub fn state_bytes(&self) -> usize {
         let exact = self.exact.as_ref().map(|set| size_of_val(&*set.slots));
         size_of::<Self>() + size_of_val(&*self.buckets) + exact.unwrap_or(0)
+    }
+
+    /// The stored form.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut writer = self.settings.writer(Family::Distinct);
+        self.sizes.write(&mut writer);
+        writer.words(self.buckets.iter().copied());
+        let mut hashes: Vec<u64> = self.exact.iter().flat_map(SmallSet::words).collect();
+        hashes.sort_unstable();
+        let length = self
+            .exact
+            .as_ref()
+            .map_or(self.sizes.exact + 1, |set| set.length);
+        writer.u64(length as u64).words(hashes);
+        writer.finish()
+    }
+
+    /// Reads the stored form.
+    ///
+    /// # Errors
+    /// The bytes are not an intact sketch of this family.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (settings, mut reader) = Settings::open(bytes, Family::Distinct)?;
+        let sizes = Sizes::read(&mut reader)?;
+        let buckets: Box<[u64]> = reader.words(sizes.buckets as u64)?.collect();
+        let in_range = buckets.iter().all(|word| word >> LEVELS == 0);
+        reader.check(in_range, "a bucket has a level beyond the last")?;
+        let length = read_size(&mut reader, "keys", 0..=sizes.exact + 1)?;
+        let mut exact = None;
+        if length <= sizes.exact {
+            let hashes: Vec<u64> = reader.words(length as u64)?.collect();
+            let valid =
+                hashes.is_sorted_by(|a, b| a < b) && hashes.iter().all(|hash| hash & 1 == 1);
+            reader.check(valid, "the hashes are not odd and increasing")?;
+            exact = SmallSet::new(sizes.exact).with(hashes);
+        }
+        reader.finish()?;
+        Ok(Self {
+            settings,
+            sizes,
+            mixer: mixer(settings.seed),
+            buckets,
+            exact,
+        })
     }
 }
 

@@ -9,7 +9,7 @@ use sl_sketch::{
     lp_norm::{self, LpSketch, Method, Target},
 };
 
-use super::{accuracy, moment, negated, net_counts, stream};
+use super::{accuracy, laws::forgeries, moment, negated, net_counts, stream};
 
 /// Streams of about `keys` keys that trouble weak hashes and careless arithmetic.
 fn shapes(keys: u64) -> [Vec<(u64, i64)>; 6] {
@@ -100,7 +100,14 @@ fn distinct_counts_ignore_repeats_and_merge_to_the_union() {
         left.insert(&keys[..keys.len() * 2 / 3]);
         right.insert(&keys[keys.len() / 2..]);
         left.merge(&right).unwrap();
-        assert_eq!(left.estimate(), whole.estimate());
+        assert!(left.to_bytes() == whole.to_bytes());
+        let reopened = DistinctCount::from_bytes(&whole.to_bytes()).unwrap();
+        assert_eq!(reopened.estimate(), whole.estimate());
+        for forged in
+            forgeries(&whole.to_bytes()).flat_map(|bytes| DistinctCount::from_bytes(&bytes))
+        {
+            assert!(forged.estimate().value().is_finite());
+        }
         assert!(left.merge(&new(count + 1).unwrap()).is_err());
     }
 }

@@ -37,7 +37,7 @@ pub fn forgeries(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
 }
 
 /// Lets the laws treat updates that can fail and those that cannot alike.
-trait Succeed: Sized {
+pub trait Succeed: Sized {
     fn succeed(self) {}
 }
 impl Succeed for () {}

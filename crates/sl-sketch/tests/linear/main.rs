@@ -1,6 +1,7 @@
 //! The sketches of keyed counts, against maps that hold the counts.
 
 mod estimators;
+mod fixtures;
 mod laws;
 mod misra_gries;
 mod sparse;
