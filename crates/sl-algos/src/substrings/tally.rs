@@ -1,0 +1,142 @@
+//! Counts of the substrings that start at sampled positions. At rate 1 they are the exact counts.
+//!
+//! For k > 0 a substring is counted from its first sampled occurrence on. That occurrence stands
+//! for 1/rate of them, as in Alon, Matias and Szegedy's estimator, and the later ones are known.
+//! For k = 0 a substring is held only while its last occurrence is a sampled one (Theorem 9).
+
+use super::key_map::KeyMap;
+use crate::{Accuracy, Error, Estimate, Seed, period::distance::mix};
+
+const MAX_SAMPLE_BYTES: usize = 8 << 30;
+
+/// Gives each position a priority. It is sampled at every rate above that.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Priorities(u64);
+
+impl Priorities {
+    #[inline]
+    pub fn of(self, position: u64) -> f64 {
+        let hash = mix(self
+            .0
+            .wrapping_add(position.wrapping_mul(0x9E37_79B9_7F4A_7C15)));
+        (hash >> 11) as i64 as f64 / (1u64 << 53) as f64
+    }
+}
+
+/// `P` is what the owner keeps with each substring.
+#[derive(Clone, Debug)]
+pub(super) struct Tally<P> {
+    moment: f64,
+    rate: f64,
+    pub priorities: Priorities,
+    entries: KeyMap<(u64, P)>,
+    largest: u64,
+}
+
+impl<P: Copy> Tally<P> {
+    pub fn new(moment: f64, capacity: usize, seed: Seed) -> Self {
+        Self {
+            moment,
+            rate: 1.0,
+            priorities: Priorities(seed.stream("priorities").next_u64()),
+            entries: KeyMap::with_capacity(capacity),
+            largest: 1,
+        }
+    }
+
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.entries.heap_bytes()
+    }
+
+    /// Each substring's key, count and payload.
+    pub fn iter(&self) -> impl Iterator<Item = (u64, u64, P)> {
+        let entries = self.entries.iter();
+        entries.map(|(key, &(count, payload))| (key, count, payload))
+    }
+
+    /// Notes one occurrence.
+    #[inline]
+    pub fn record(&mut self, key: u64, is_sampled: bool, payload: P) {
+        match self.entries.get_mut(key) {
+            Some(_) if self.moment == 0.0 && !is_sampled => self.entries.remove(key),
+            Some((count, _)) => {
+                *count += 1;
+                self.largest = self.largest.max(*count);
+            }
+            None if is_sampled => self.entries.insert(key, (1, payload)),
+            None => {}
+        }
+    }
+
+    /// Leaves the counts distributed as if sampling had always been at this rate, if it is lower.
+    pub fn thin_to(&mut self, rate: f64) {
+        if rate >= self.rate {
+            return;
+        }
+        let coins = Priorities(mix(self.priorities.0 ^ rate.to_bits()));
+        let (survival, is_distinct_count) = (rate / self.rate, self.moment == 0.0);
+        let log_unsampled = libm::log1p(-rate);
+        self.entries.retain(|key, (count, _)| {
+            if coins.of(key) < survival {
+                return true;
+            }
+            // The count starts again at the next occurrence that is sampled, if there is one.
+            let skipped = libm::log1p(-coins.of(!key)) / log_unsampled;
+            *count = (*count - 1).saturating_sub(skipped as u64);
+            *count > 0 && !is_distinct_count
+        });
+        self.rate = rate;
+    }
+
+    /// The rate that a moment above 1 needs, given at least this many substrings in all.
+    ///
+    /// The relative variance is at most about k²/(rate·F^(1/k))^min(k, 2). It is worst where one
+    /// substring dominates, whose wait for a sample has an exponential tail.
+    pub fn rate_needed(&self, substrings: u64, accuracy: Accuracy) -> f64 {
+        let k = self.moment;
+        let norm = libm::pow(substrings as f64, 1.0 / k).max(self.largest as f64);
+        let deviations = (-libm::log(accuracy.delta())).max(1.0);
+        libm::pow(k * deviations / accuracy.epsilon(), (2.0 / k).max(1.0)) / norm
+    }
+
+    pub fn estimate(&self, accuracy: Accuracy) -> Estimate {
+        let value = if self.moment == 0.0 {
+            self.len() as f64 / self.rate
+        } else {
+            self.moment_above_zero()
+        };
+        if self.rate == 1.0 {
+            return Estimate::exact(value);
+        }
+        Estimate::relative(value, accuracy)
+    }
+
+    fn moment_above_zero(&self) -> f64 {
+        let mut counts: Vec<u64> = self.iter().map(|(_, count, _)| count).collect();
+        counts.sort_unstable();
+        let power = |count: u64| libm::pow(count as f64, self.moment);
+        let mut total = 0.0;
+        for equal in counts.chunk_by(u64::eq) {
+            let first_occurrence = power(equal[0]) - power(equal[0] - 1);
+            let each = power(equal[0]) + first_occurrence * (1.0 / self.rate - 1.0);
+            total += each * equal.len() as f64;
+        }
+        total
+    }
+}
+
+pub(super) fn check_sample_bytes(bytes: usize) -> Result<(), Error> {
+    if bytes > MAX_SAMPLE_BYTES {
+        let limit = "8 GiB; raise epsilon or lower the moment";
+        return Err(Error::limit("the memory of the samples", limit));
+    }
+    Ok(())
+}
