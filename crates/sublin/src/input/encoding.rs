@@ -1,6 +1,6 @@
 //! Which character encoding a text file is in.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
 /// The files that users most often mistake for text, by their first bytes.
 const NOT_TEXT: [(&[u8], &str); 7] = [
@@ -49,8 +49,6 @@ pub fn detect_encoding(
         return Err(what);
     }
     let (encoding, mark_length) = match Encoding::for_bom(head) {
-        // Some editors put the UTF-8 mark on text that they leave in a code page.
-        Some((marked, length)) if marked == UTF_8 => (forced.or(Some(marked)), length),
         Some((marked, length)) => (Some(marked), length),
         None => (forced.or_else(|| unmarked_utf16(head)), 0),
     };

@@ -47,6 +47,10 @@
 //!
 //! A pattern starts with [`Sequence::only_record`]. For a second pass, [`Sequence::reopen`] once
 //! and keep the two readers in step, a record at a time.
+//!
+//! # Graphs
+//!
+//! [`EdgeReader`] and [`ClaimReader`] take [`TableArgs`], and give batches of items to a [`Sink`].
 
 #![allow(unused_imports, unused_macros)]
 
@@ -57,6 +61,7 @@ mod decimal;
 mod encoding;
 mod fasta;
 mod format;
+mod graph;
 mod gzip;
 mod open;
 mod origin;
@@ -73,6 +78,7 @@ pub use self::{
     coding::{Coding, Kind},
     encoding::{Detected, detect_encoding, parse_encoding},
     format::{Format, PairArgs, SequenceArgs},
+    graph::{ClaimReader, EdgeReader, Sink},
     gzip::Gunzip,
     open::Purpose,
     origin::Origin,

@@ -48,7 +48,7 @@ impl TextReader {
                 Decoding::Other(other.new_decoder_without_bom_handling())
             }
             _ => Decoding::Utf8 {
-                forced: forced.is_some(),
+                forced: forced == Some(UTF_8),
                 warned: false,
             },
         };
@@ -109,24 +109,27 @@ impl TextReader {
         let (raw, ended) = (self.raw.available(), self.raw.has_ended());
         let consumed = match &mut self.decoding {
             Decoding::Utf8 { forced, warned } => {
-                let valid = Encoding::utf8_valid_up_to(raw);
-                self.decoded.extend_from_slice(&raw[..valid]);
-                let rest = &raw[valid..raw.len().min(valid + 4)];
-                let is_cut = || str::from_utf8(rest).is_err_and(|e| e.error_len().is_none());
-                if rest.is_empty() || (!ended && is_cut()) {
-                    valid
-                } else if *forced {
-                    self.fault = Some(Fault::Malformed(UTF_8));
-                    valid
-                } else if !*warned {
-                    *warned = true;
-                    self.fault = Some(Fault::GuessedCodePage);
-                    valid
-                } else {
+                let mut rest = raw;
+                loop {
+                    let valid;
+                    (valid, rest) = rest.split_at(Encoding::utf8_valid_up_to(rest));
+                    self.decoded.extend_from_slice(valid);
+                    let is_cut = || str::from_utf8(rest).is_err_and(|e| e.error_len().is_none());
+                    if rest.is_empty() || (!ended && is_cut()) {
+                        break;
+                    }
+                    if *forced || !std::mem::replace(warned, true) {
+                        self.fault = Some(match forced {
+                            true => Fault::Malformed(UTF_8),
+                            false => Fault::GuessedCodePage,
+                        });
+                        break;
+                    }
                     let (letter, _) = WINDOWS_1252.decode_without_bom_handling(&rest[..1]);
                     self.decoded.extend_from_slice(letter.as_bytes());
-                    valid + 1
+                    rest = &rest[1..];
                 }
+                raw.len() - rest.len()
             }
             Decoding::Other(decoder) => {
                 self.decoded.resize(3 * raw.len() + 16, 0);

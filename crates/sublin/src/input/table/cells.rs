@@ -29,14 +29,15 @@ impl NumberCells {
             let mut cells = table.sample().iter().flat_map(|row| row.cells());
             cells.find_map(DecimalMark::shown_by)
         };
-        // Semicolons are the delimiter of countries that write a thousand as 1.000. Such numbers
-        // stand among smaller ones without a point, whereas fixed decimals all have one.
+        // 1.000 may be a thousand in a file of semicolons, or where whole numbers are expected. It
+        // then stands among numbers without a point, whereas fixed decimals all have one.
         let rows = table.sample().iter();
         let mut cells = rows.flat_map(|row| columns.iter().map(|&column| row.cell(column)));
-        let has_semicolons = table.delimiter() == Delimiter::Char(';');
+        let is_doubtful =
+            table.delimiter() == Delimiter::Char(';') || !table.expected.has_fractions;
         Self {
             mark: table.decimal_mark.or_else(in_columns).or_else(in_others),
-            trusts_points: !has_semicolons || cells.all(|cell| cell.contains('.')),
+            trusts_points: !is_doubtful || cells.all(|cell| cell.contains('.')),
         }
     }
 

@@ -120,7 +120,7 @@ impl Judge<'_> {
         let names = || row.cells().take(2).filter(|cell| !is_missing(cell));
         let below = self.rows[at + 1..].iter();
         below
-            .filter(|other| !other.cells().eq(row.cells()) && !has_usual_names(other, 2))
+            .filter(|other| !other.has_cells_of(row) && !has_usual_names(other, 2))
             .any(|other| other.cells().take(2).any(|c| names().any(|name| name == c)))
     }
 

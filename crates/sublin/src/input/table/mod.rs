@@ -68,6 +68,7 @@ pub(super) struct Table {
     text: Buffer<Feed>,
     delimiter: Delimiter,
     decimal_mark: Option<DecimalMark>,
+    expected: Expected,
     /// The line at the start of `text`.
     line: u64,
     row: Row,
@@ -81,6 +82,7 @@ pub(super) struct Table {
     sample: Vec<Row>,
     width: usize,
     has_warned_of_comment: bool,
+    has_noted_repeat: bool,
 }
 
 impl Table {
@@ -92,6 +94,7 @@ impl Table {
             text: Buffer::new(feed),
             delimiter: Delimiter::None,
             decimal_mark: args.decimal_mark,
+            expected,
             line: 1,
             row: Row::default(),
             banner: None,
@@ -100,18 +103,18 @@ impl Table {
             sample: Vec::new(),
             width: 0,
             has_warned_of_comment: false,
+            has_noted_repeat: false,
         };
         let mut args = args.clone();
         let comment = table.skip_to_first_row(&mut args)?;
         let deadline = Instant::now() + PATIENCE;
         while table.text.available().len() < HEAD
             && !table.text.has_ended()
-            && (table.text.inner_mut().is_ready_by(deadline)?
-                || !table.has_seen_data(&args, expected))
+            && (table.text.inner_mut().is_ready_by(deadline)? || !table.has_seen_data(&args))
         {
             table.text.fill_more()?;
         }
-        table.settle_layout(&args, expected)?;
+        table.settle_layout(&args)?;
         table.commented_header = comment.and_then(|comment| {
             let mut names = Row::default();
             let text = comment.trim_start_matches(['#', '%']);
@@ -164,21 +167,21 @@ impl Table {
         memchr::memchr(b'\n', &text[cut..]).map_or(text, |end| &text[..=cut + end])
     }
 
-    fn first_rows(&self, args: &TableArgs, expected: Expected) -> (Delimiter, Vec<Row>) {
-        let guess = || delimiter::guess(self.head(), expected);
+    fn first_rows(&self, args: &TableArgs) -> (Delimiter, Vec<Row>) {
+        let guess = || delimiter::guess(self.head(), self.expected);
         let delimiter = args.delimiter.unwrap_or_else(guess);
         let rows = row::rows(self.head(), delimiter, self.line).take(SAMPLE_ROWS);
         (delimiter, rows.map(|(row, _)| row).collect())
     }
 
     /// Whether a slow pipe has given enough to guess from.
-    fn has_seen_data(&self, args: &TableArgs, expected: Expected) -> bool {
-        let (_, rows) = self.first_rows(args, expected);
+    fn has_seen_data(&self, args: &TableArgs) -> bool {
+        let (_, rows) = self.first_rows(args);
         let last_has_numbers = !header::numeric_columns(&rows[rows.len().max(1) - 1..]).is_empty();
         (last_has_numbers && rows.len() > usize::from(args.header)) || rows.len() == SAMPLE_ROWS
     }
 
-    fn settle_layout(&mut self, args: &TableArgs, expected: Expected) -> Result<()> {
+    fn settle_layout(&mut self, args: &TableArgs) -> Result<()> {
         // A very long first row may be a header, which can only be judged beside the next.
         while memchr::memchr_iter(b'\n', self.text.available())
             .nth(1)
@@ -186,12 +189,12 @@ impl Table {
             && self.text.available().len() >= HEAD
             && self.read_more()?
         {}
-        let (delimiter, mut rows) = self.first_rows(args, expected);
+        let (delimiter, mut rows) = self.first_rows(args);
         self.delimiter = delimiter;
         let preamble = if args.no_header {
             Preamble::default()
         } else {
-            header::find_preamble(&rows, expected, args.header).map_err(|ambiguous| {
+            header::find_preamble(&rows, self.expected, args.header).map_err(|ambiguous| {
                 let message = "it looks like a header, but what is above it looks like data; \
                                give --header to skip both, or --no-header to read both";
                 self.origin.error_at(rows[ambiguous.row].line, message)
@@ -241,6 +244,39 @@ impl Table {
     /// The rows that may name the columns, the likeliest first.
     pub fn naming_rows(&self) -> impl Iterator<Item = &Row> + Clone {
         self.preamble.iter().rev().chain(&self.commented_header)
+    }
+
+    /// The columns to which the header gives this role.
+    pub fn columns_for(&self, role: Role) -> impl Iterator<Item = usize> {
+        // Names with spaces in them do not line up with columns that blanks separate.
+        let lines_up =
+            |names: &&Row| self.delimiter != Delimiter::Blanks || names.width() <= self.width;
+        let names = self
+            .header()
+            .filter(lines_up)
+            .into_iter()
+            .flat_map(Row::cells);
+        names
+            .enumerate()
+            .filter_map(move |(column, name)| (Role::of(name) == Some(role)).then_some(column))
+    }
+
+    /// The first two columns that have a name, or failing that a value. This passes over the index
+    /// that pandas writes, and over indentation.
+    pub fn first_two_columns(&self) -> [usize; 2] {
+        let first_two = |rows: &[Row]| {
+            let is_used = |&column: &usize| rows.iter().any(|row| !row.cell(column).is_empty());
+            let mut used = (0..self.width).filter(is_used);
+            Some([used.next()?, used.next()?])
+        };
+        let named = self
+            .header()
+            .and_then(|header| first_two(std::slice::from_ref(header)));
+        named.or_else(|| first_two(&self.sample)).unwrap_or([0, 1])
+    }
+
+    pub fn has_forced_decimal_mark(&self) -> bool {
+        self.decimal_mark.is_some()
     }
 
     /// The first rows of data, which [`Table::advance`] gives too.
@@ -310,11 +346,25 @@ impl Table {
                 ));
             }
             self.consume(scanned.bytes, scanned.lines);
-            if is_row {
+            if is_row && !self.is_repeated_header() {
                 self.split_stray_spaces();
                 return Ok(true);
             }
         }
+    }
+
+    /// Joining files leaves their headers in the middle.
+    fn is_repeated_header(&mut self) -> bool {
+        let is_repeat = self
+            .header()
+            .is_some_and(|header| header.has_cells_of(&self.row));
+        if is_repeat && !std::mem::replace(&mut self.has_noted_repeat, true) {
+            let line = self.row.line;
+            self.origin.note(format_args!(
+                "skipped the header again on line {line}, and wherever it recurs"
+            ));
+        }
+        is_repeat
     }
 
     /// A row of numbers typed with spaces into a file of tabs has only one reading.

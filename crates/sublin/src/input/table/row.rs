@@ -42,6 +42,10 @@ impl Row {
         (0..self.width()).map(|column| self.cell(column))
     }
 
+    pub(super) fn has_cells_of(&self, other: &Self) -> bool {
+        self.text == other.text && self.cells().eq(other.cells())
+    }
+
     pub(super) fn has_delimiter(&self) -> bool {
         self.ends.len() > 1
     }
