@@ -1,0 +1,297 @@
+//! A deterministic linear grammar, compiled.
+
+use std::{ops::Range, sync::Arc};
+
+use crate::grammar::{
+    ByteSet, Diagnostic, DiagnosticKind, Grammar,
+    byte_set::{Alphabet, Quoted},
+    check_table_bytes,
+    model::{Rule, Term},
+    prefixes::Prefixes,
+    reduced::Reduced,
+    stack::Nest,
+};
+
+/// The table of a deterministic linear (DLIN) grammar. Clones share it.
+///
+/// Each rule is `""`, or starts with a byte that no other rule of its name starts with. It has at
+/// most one name, and after that name only literal bytes: a class there would wait on the stack,
+/// where it cannot be fingerprinted.
+///
+/// ```
+/// use sl_algos::grammar::{DiagnosticKind, DlinTable};
+///
+/// let palindromes = r#"s -> "a" s "a" | "b" s "b" | """#.parse()?;
+/// assert!(DlinTable::new(&palindromes)?.needs_length());
+/// let loose = r#"s -> "(" s [)\]] | """#.parse()?;
+/// assert_eq!(DlinTable::new(&loose).unwrap_err().kind(), DiagnosticKind::NotLinear);
+/// # Ok::<(), sl_algos::grammar::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct DlinTable(pub(super) Arc<Linear>);
+
+/// A finite automaton that pushes terminals, up to the turn. State 0 is the start.
+#[derive(Debug)]
+pub(super) struct Linear {
+    pub alphabet: Alphabet,
+    /// One for each name, then one for each place inside the terminals that a rule starts with.
+    pub states: Vec<State>,
+    /// A row for each state.
+    pub steps: Vec<Step>,
+    pub nests: Vec<Nest>,
+    /// What steps push, the bottom first.
+    pub pushed: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct State {
+    pub turn: Turn,
+    pub nest: Option<u32>,
+}
+
+/// When a state takes its empty rule, after which the stack only shrinks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Turn {
+    #[default]
+    Never,
+    /// When no other rule fits the next byte.
+    Otherwise,
+    /// When the stack is as long as the rest of the input.
+    ByLength,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Step {
+    pub next: u32,
+    pub pushed: Range<u32>,
+}
+
+impl Step {
+    /// No rule takes the byte.
+    pub const STUCK: u32 = u32::MAX;
+    /// The byte ends a rule that has no name.
+    pub const LAST: u32 = u32::MAX - 1;
+}
+
+impl DlinTable {
+    /// Compiles `grammar`.
+    ///
+    /// # Errors
+    /// The grammar is not deterministic linear, or the table would pass
+    /// [`MAX_TABLE_BYTES`](crate::grammar::MAX_TABLE_BYTES).
+    pub fn new(grammar: &Grammar) -> Result<Self, Diagnostic> {
+        let grammar = Reduced::new(grammar);
+        grammar.check_left_recursion()?;
+        for rules in &grammar.rules_of {
+            rules
+                .iter()
+                .try_for_each(|rule| check_form(&grammar, rule))?;
+            check_distinct(&grammar, rules)?;
+        }
+        Linear::new(&grammar).map(|linear| Self(Arc::new(linear)))
+    }
+
+    /// Whether the next byte cannot always tell an empty rule from another, as in the middle of an
+    /// even palindrome. The length of the input must then be known in advance.
+    pub fn needs_length(&self) -> bool {
+        self.0
+            .states
+            .iter()
+            .any(|state| state.turn == Turn::ByLength)
+    }
+
+    /// The memory that the table takes. A recogniser's `state_bytes` leaves it out.
+    pub fn table_bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}
+
+/// The terminals before a rule's name, and the rest of the rule.
+fn split(rule: &Rule) -> (&[Term], &[Term]) {
+    rule.body.split_at(
+        rule.body
+            .iter()
+            .take_while(|term| term.name().is_none())
+            .count(),
+    )
+}
+
+fn check_form(grammar: &Reduced, rule: &Rule) -> Result<(), Diagnostic> {
+    let (opening, rest) = split(rule);
+    let waiting_class = rest
+        .iter()
+        .filter_map(Term::bytes)
+        .find(|bytes| bytes.len() > 1);
+    let fault = if rule.names().count() > 1 {
+        "this rule has more than one name".to_owned()
+    } else if opening.is_empty() && !rest.is_empty() {
+        "this rule starts with a name".to_owned()
+    } else if let Some(class) = waiting_class {
+        format!("the class {class} would wait on the stack, where it cannot be fingerprinted")
+    } else {
+        return Ok(());
+    };
+    Err(Diagnostic::new(
+        DiagnosticKind::NotLinear,
+        format!("the grammar is not deterministic linear: {fault}"),
+    )
+    .quoting(grammar.grammar.quote(rule))
+    .with_help(
+        r#"each rule must be "", or text and classes, then at most one name, then only text"#,
+    ))
+}
+
+fn check_distinct(grammar: &Reduced, rules: &[&Rule]) -> Result<(), Diagnostic> {
+    let first_bytes = |rule: &Rule| rule.body.first().and_then(Term::bytes);
+    // At most 257 rules pass before one conflicts.
+    for (at, &second) in rules.iter().enumerate() {
+        for &first in &rules[..at] {
+            let (lookahead, fault) = match (first_bytes(first), first_bytes(second)) {
+                (None, None) => (Vec::new(), "are empty".to_owned()),
+                (Some(a), Some(b)) if !(a & b).is_empty() => {
+                    let byte =
+                        Vec::from_iter((a & b).iter().min_by_key(|byte| !byte.is_ascii_graphic()));
+                    let fault = format!("conflict on the lookahead {}", Quoted(&byte));
+                    (byte, fault)
+                }
+                _ => continue,
+            };
+            let name = &grammar.grammar.names[first.head];
+            let message =
+                format!("the grammar is not deterministic linear: two rules of `{name}` {fault}");
+            return Err(Diagnostic::new(DiagnosticKind::Conflict, message)
+                .at(second.line, None)
+                .quoting(grammar.grammar.quote(first))
+                .quoting(grammar.grammar.quote(second))
+                .with_lookahead(&lookahead)
+                .with_help("the rules of a name must start with different bytes"));
+        }
+    }
+    Ok(())
+}
+
+impl Linear {
+    fn new(grammar: &Reduced) -> Result<Self, Diagnostic> {
+        let alphabet = grammar.alphabet();
+        let inner_states: usize = grammar
+            .rules()
+            .map(|rule| split(rule).0.len().saturating_sub(1))
+            .sum();
+        let state_count = grammar.name_count() + inner_states;
+        check_table_bytes(state_count * alphabet.width() * size_of::<Step>())?;
+        let mut linear = Self {
+            states: vec![State::default(); state_count],
+            steps: vec![
+                Step {
+                    next: Step::STUCK,
+                    pushed: 0..0
+                };
+                state_count * alphabet.width()
+            ],
+            nests: Vec::new(),
+            pushed: Vec::new(),
+            alphabet,
+        };
+        let mut free_state = grammar.name_count() as u32;
+        grammar
+            .rules()
+            .for_each(|rule| linear.add_rule(rule, &mut free_state));
+
+        let mut sets = Prefixes::new();
+        let first = sets.first_sets(grammar, &vec![1; grammar.name_count()]);
+        let follow = sets.follow_sets(grammar, &first, 1);
+        sets.check()?;
+        for name in 0..grammar.name_count() {
+            if grammar.is_nullable(name) {
+                let shared =
+                    sets.node(first[name]).first_bytes() & sets.node(follow[name]).first_bytes();
+                linear.states[name].turn = if shared.is_empty() {
+                    Turn::Otherwise
+                } else {
+                    Turn::ByLength
+                };
+            }
+            linear.add_nest(name as u32);
+        }
+        linear.nests.shrink_to_fit();
+        linear.pushed.shrink_to_fit();
+        check_table_bytes(linear.bytes())?;
+        Ok(linear)
+    }
+
+    fn add_rule(&mut self, rule: &Rule, free_state: &mut u32) {
+        let (opening, rest) = split(rule);
+        let start = self.pushed.len() as u32;
+        self.pushed
+            .extend(rest.iter().rev().filter_map(|term| term.bytes()?.single()));
+        let mut state = rule.head as u32;
+        for (at, bytes) in opening.iter().filter_map(Term::bytes).enumerate() {
+            let step = if at + 1 < opening.len() {
+                *free_state += 1;
+                Step {
+                    next: *free_state - 1,
+                    pushed: 0..0,
+                }
+            } else {
+                let next = rule.names().next().map_or(Step::LAST, |name| name as u32);
+                Step {
+                    next,
+                    pushed: start..self.pushed.len() as u32,
+                }
+            };
+            for byte in bytes.iter() {
+                let index = self.index(state, byte);
+                self.steps[index] = step.clone();
+            }
+            state = step.next;
+        }
+    }
+
+    fn add_nest(&mut self, state: u32) {
+        let loops = |step: &Step| step.next == state && step.pushed.len() == 1;
+        if self.row(state).iter().any(loops) {
+            let pushed = |byte| {
+                Some(self.step(state, byte))
+                    .filter(|step| loops(step))
+                    .map(|step| self.pushed_by(step)[0])
+            };
+            let nest = Nest::new(pushed);
+            self.states[state as usize].nest = Some(self.nests.len() as u32);
+            self.nests.push(nest);
+        }
+    }
+
+    #[inline]
+    fn index(&self, state: u32, byte: u8) -> usize {
+        state as usize * self.alphabet.width() + self.alphabet.column(byte)
+    }
+
+    fn row(&self, state: u32) -> &[Step] {
+        &self.steps[state as usize * self.alphabet.width()..][..self.alphabet.width()]
+    }
+
+    #[inline]
+    pub fn step(&self, state: u32, byte: u8) -> &Step {
+        &self.steps[self.index(state, byte)]
+    }
+
+    #[inline]
+    pub fn pushed_by(&self, step: &Step) -> &[u8] {
+        &self.pushed[step.pushed.start as usize..step.pushed.end as usize]
+    }
+
+    /// The bytes that some rule takes in `state`.
+    pub fn accepted_bytes(&self, state: u32) -> ByteSet {
+        self.alphabet
+            .select(|column| self.row(state)[column].next != Step::STUCK)
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + size_of_val(&self.alphabet.columns[..])
+            + size_of_val(&self.states[..])
+            + size_of_val(&self.steps[..])
+            + size_of_val(&self.nests[..])
+            + self.pushed.len()
+    }
+}

@@ -1,0 +1,382 @@
+//! The predictive parser's steps, precomputed into a pushdown automaton.
+//!
+//! A state is the top few symbols of the stack, and a transition is everything the parser does up
+//! to and including the next byte. The real stack is touched only where the grammar nests, so a
+//! string or a number costs one look-up a byte, or less. Whatever is not in the table (errors,
+//! longer lookahead, states past the budget) is left to the parser itself.
+
+use std::{collections::HashMap, ops::Range};
+
+use smallvec::SmallVec;
+
+use super::table::{Pending, Prediction, Program, Slot};
+use crate::grammar::{
+    graph,
+    kernel::RunSet,
+    reduced::{Reduced, uses},
+    stack::Nest,
+};
+
+const MAX_BYTES: usize = 1 << 20;
+const MAX_STATE_SLOTS: usize = 24;
+/// The most symbols that one transition may expand to.
+const MAX_EXPANSION: usize = 256;
+const MAX_ENTRANCE_ROUNDS: usize = 16;
+
+/// An entry of the table: a kind in the top bits and an operand below.
+pub(super) mod entry {
+    pub const OPERAND: u32 = (1 << 24) - 1;
+    /// Take the byte and go to this row.
+    pub const GO: u32 = 0;
+    /// Take the byte and all after it that are in this run set.
+    pub const SKIP: u32 = 1 << 24;
+    /// Take the byte and do this push.
+    pub const PUSH: u32 = 2 << 24;
+    /// The state derives nothing here: go on with the top of the real stack.
+    pub const POP: u32 = 3 << 24;
+    /// Take this and the following bytes by this nest.
+    pub const NEST: u32 = 4 << 24;
+    /// Leave it to the parser.
+    pub const INTERPRET: u32 = 5 << 24;
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Push {
+    slots: Range<u32>,
+    pub row: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Automaton {
+    /// A row for each state, named by where it starts. Row 0 is the state with no symbols.
+    pub entries: Vec<u32>,
+    pub run_sets: Vec<RunSet>,
+    pub nests: Vec<Nest>,
+    pub pushes: Vec<Push>,
+    /// For each frame, the row of the state that is that frame alone, or 0.
+    pub row_of_frame: Vec<u32>,
+    /// The most that a transition raises the rank above that of the real stack.
+    pub peak_rank: u64,
+    states: Vec<Range<u32>>,
+    slots: Vec<Slot>,
+    width: usize,
+}
+
+impl Automaton {
+    pub fn new(grammar: &Reduced, program: &Program, room: usize) -> Self {
+        let width = program.alphabet.width();
+        let builder = Builder {
+            program,
+            nesting: Nesting::new(grammar),
+            samples: program.alphabet.samples(),
+            budget: MAX_BYTES.min(room / 2),
+            rows: HashMap::new(),
+            push_ids: HashMap::new(),
+            automaton: Self {
+                width,
+                row_of_frame: vec![0; program.pending.len()],
+                ..Self::default()
+            },
+        };
+        builder.build()
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The symbols of a state, the top last.
+    pub fn state(&self, row: u32) -> &[Slot] {
+        self.slice(&self.states[row as usize / self.width])
+    }
+
+    #[inline]
+    pub fn pushed(&self, push: &Push) -> &[Slot] {
+        self.slice(&push.slots)
+    }
+
+    #[inline]
+    fn slice(&self, range: &Range<u32>) -> &[Slot] {
+        &self.slots[range.start as usize..range.end as usize]
+    }
+
+    fn store(&mut self, slots: &[Slot]) -> Range<u32> {
+        let start = self.slots.len() as u32;
+        self.slots.extend(slots);
+        start..self.slots.len() as u32
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.states.len() * self.width * size_of::<u32>()
+            + size_of_val(&self.run_sets[..])
+            + size_of_val(&self.nests[..])
+            + size_of_val(&self.pushes[..])
+            + size_of_val(&self.row_of_frame[..])
+            + size_of_val(&self.states[..])
+            + size_of_val(&self.slots[..])
+    }
+}
+
+/// Where the grammar nests. Only speed depends on this.
+struct Nesting {
+    component: Vec<usize>,
+    /// Names that between them lie on every cycle that leaves symbols waiting.
+    is_entrance: Vec<bool>,
+}
+
+impl Nesting {
+    fn new(grammar: &Reduced) -> Self {
+        let mut successors = uses(grammar.name_count(), grammar.rules());
+        let nearest_first: Vec<usize> = std::iter::once(0)
+            .chain(
+                graph::breadth_first(&successors, 0)
+                    .into_iter()
+                    .map(|(name, _)| name),
+            )
+            .collect();
+        let mut nesting = Self {
+            component: graph::components(&successors),
+            is_entrance: vec![false; successors.len()],
+        };
+        for _ in 0..MAX_ENTRANCE_ROUNDS {
+            let component = graph::components(&successors);
+            let mut nests = vec![false; component.len()];
+            for rule in grammar
+                .rules()
+                .filter(|rule| !nesting.is_entrance[rule.head])
+            {
+                let mut followed = rule
+                    .body
+                    .iter()
+                    .rev()
+                    .skip(1)
+                    .filter_map(|term| term.name());
+                nests[component[rule.head]] |=
+                    followed.any(|name| component[name] == component[rule.head]);
+            }
+            if !nests.contains(&true) {
+                break;
+            }
+            for &name in &nearest_first {
+                if std::mem::take(&mut nests[component[name]]) {
+                    nesting.is_entrance[name] = true;
+                    successors[name].clear();
+                }
+            }
+        }
+        nesting
+    }
+}
+
+type Slots = SmallVec<[Slot; 32]>;
+
+/// What the parser does in one state on one byte.
+enum Transition {
+    /// It takes the byte and leaves `slots`, of which the first `pushed` go to the real stack.
+    Take {
+        slots: Box<Slots>,
+        pushed: usize,
+    },
+    Pop,
+    Unknown,
+}
+
+struct Builder<'a> {
+    program: &'a Program,
+    nesting: Nesting,
+    samples: Vec<u8>,
+    budget: usize,
+    rows: HashMap<Vec<Slot>, u32>,
+    push_ids: HashMap<(Vec<Slot>, u32), u32>,
+    automaton: Automaton,
+}
+
+impl Builder<'_> {
+    fn build(mut self) -> Automaton {
+        self.add_state(&[]);
+        self.add_frames(&[Slot::START]);
+        self.fill_rows();
+        if self.program.lookahead > 1 {
+            // The parser hands back after each long look, with any frame on top.
+            self.add_frames(&self.program.slots);
+            self.fill_rows();
+        }
+        let mut automaton = self.automaton;
+        automaton.entries.shrink_to_fit();
+        automaton.run_sets.shrink_to_fit();
+        automaton.nests.shrink_to_fit();
+        automaton.pushes.shrink_to_fit();
+        automaton.states.shrink_to_fit();
+        automaton.slots.shrink_to_fit();
+        automaton
+    }
+
+    fn fill_rows(&mut self) {
+        while self.automaton.entries.len() < self.automaton.state_count() * self.automaton.width {
+            let entries = self.row(self.automaton.entries.len() as u32);
+            self.automaton.entries.extend(entries);
+        }
+    }
+
+    fn has_room(&self) -> bool {
+        self.automaton.heap_bytes() < self.budget
+    }
+
+    fn add_state(&mut self, slots: &[Slot]) -> u32 {
+        let row = (self.automaton.state_count() * self.automaton.width) as u32;
+        let range = self.automaton.store(slots);
+        self.automaton.states.push(range);
+        self.rows.insert(slots.to_vec(), row);
+        row
+    }
+
+    fn row_of(&mut self, slots: &[Slot]) -> Option<u32> {
+        self.rows
+            .get(slots)
+            .copied()
+            .or_else(|| self.has_room().then(|| self.add_state(slots)))
+    }
+
+    /// Gives a state to each name that the real stack can hand back.
+    fn add_frames(&mut self, slots: &[Slot]) {
+        for &slot in slots {
+            if let (Slot::Frame { id, .. }, Some(_)) = (slot, self.name_of(slot)) {
+                self.automaton.row_of_frame[id as usize] = self.row_of(&[slot]).unwrap_or(0);
+            }
+        }
+    }
+
+    fn name_of(&self, slot: Slot) -> Option<usize> {
+        let Slot::Frame { id, .. } = slot else {
+            return None;
+        };
+        match self.program.pending[id as usize] {
+            Pending::Name { name, .. } => Some(name as usize),
+            Pending::Class(_) => None,
+        }
+    }
+
+    fn row(&mut self, row: u32) -> Vec<u32> {
+        let state = Slots::from_slice(self.automaton.state(row));
+        let mut nested = vec![None; self.samples.len()];
+        let mut entries = Vec::new();
+        for (column, nested) in nested.iter_mut().enumerate() {
+            entries.push(match self.simulate(state.clone(), self.samples[column]) {
+                Transition::Pop => entry::POP,
+                Transition::Unknown => entry::INTERPRET,
+                Transition::Take { slots, pushed } => match slots.split_at(pushed) {
+                    ([], next) if *next == state[..] => {
+                        entry::SKIP | self.automaton.run_sets.len() as u32
+                    }
+                    ([Slot::Byte(byte)], next) if *next == state[..] && self.has_room() => {
+                        *nested = Some(*byte);
+                        entry::NEST | self.automaton.nests.len() as u32
+                    }
+                    (pushed, next) => self.move_entry(pushed, next).unwrap_or(entry::INTERPRET),
+                },
+            });
+        }
+        let alphabet = &self.program.alphabet;
+        let skipped = alphabet.select(|column| entries[column] & !entry::OPERAND == entry::SKIP);
+        if !skipped.is_empty() {
+            self.automaton.run_sets.push(RunSet::new(skipped));
+        }
+        if nested.iter().any(Option::is_some) {
+            self.automaton
+                .nests
+                .push(Nest::new(|byte| nested[alphabet.column(byte)]));
+        }
+        entries
+    }
+
+    fn move_entry(&mut self, pushed: &[Slot], next: &[Slot]) -> Option<u32> {
+        let row = self.row_of(next)?;
+        if pushed.is_empty() {
+            return Some(entry::GO | row);
+        }
+        let key = (pushed.to_vec(), row);
+        if let Some(id) = self.push_ids.get(&key) {
+            return Some(entry::PUSH | id);
+        }
+        if !self.has_room() {
+            return None;
+        }
+        let id = self.automaton.pushes.len() as u32;
+        let slots = self.automaton.store(pushed);
+        self.automaton.pushes.push(Push { slots, row });
+        self.push_ids.insert(key, id);
+        self.add_frames(pushed);
+        Some(entry::PUSH | id)
+    }
+
+    fn simulate(&mut self, mut slots: Slots, byte: u8) -> Transition {
+        let (mut pushed, mut expanded) = (0, 0);
+        loop {
+            let rank = slots
+                .iter()
+                .filter(|slot| matches!(slot, Slot::Frame { ranked: true, .. }))
+                .count();
+            self.automaton.peak_rank = self.automaton.peak_rank.max(rank as u64);
+            let Some(top) = slots.pop() else {
+                return Transition::Pop;
+            };
+            pushed = pushed.min(slots.len());
+            let matches = match top {
+                Slot::Byte(expected) => expected == byte,
+                Slot::Frame { id, .. } => match self.program.pending[id as usize] {
+                    Pending::Class(bytes) => bytes.contains(byte),
+                    Pending::Name {
+                        name,
+                        choice,
+                        first_alternative,
+                    } => {
+                        let Prediction::Expand(body) =
+                            self.program
+                                .predict(choice, first_alternative, &[byte], false)
+                        else {
+                            return Transition::Unknown;
+                        };
+                        expanded += 1 + body.len();
+                        if expanded > MAX_EXPANSION {
+                            return Transition::Unknown;
+                        }
+                        if self.nests(name as usize, body) {
+                            pushed = slots.len();
+                        }
+                        slots.extend_from_slice(body);
+                        continue;
+                    }
+                },
+            };
+            if !matches {
+                return Transition::Unknown;
+            }
+            // Closers go down at once, so that a run of openers stays in one state.
+            if let Some((&top, below)) = slots.split_last()
+                && self
+                    .name_of(top)
+                    .is_some_and(|name| self.nesting.is_entrance[name])
+                && below[pushed.min(below.len())..]
+                    .iter()
+                    .all(|slot| matches!(slot, Slot::Byte(_)))
+            {
+                pushed = pushed.max(below.len());
+            }
+            pushed = pushed.max(slots.len().saturating_sub(MAX_STATE_SLOTS));
+            return Transition::Take {
+                slots: Box::new(slots),
+                pushed,
+            };
+        }
+    }
+
+    /// Whether expanding `name` to `body` can lead to `name` again, one level deeper.
+    fn nests(&self, name: usize, body: &[Slot]) -> bool {
+        let component = &self.nesting.component;
+        self.nesting.is_entrance[name]
+            && body
+                .iter()
+                .filter_map(|&slot| self.name_of(slot))
+                .any(|inner| component[inner] == component[name])
+    }
+}
