@@ -8,6 +8,7 @@ pub mod data;
 mod generate;
 pub mod heap;
 pub mod kmp;
+pub mod moments;
 pub mod process;
 
 use std::io::Write;
