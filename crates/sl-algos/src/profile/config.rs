@@ -1,0 +1,178 @@
+//! What the user asks for.
+
+use std::fmt;
+
+use sl_sketch::suffix::Lp;
+
+use super::Plan;
+use crate::{Accuracy, Error, Symbol};
+
+const MAX_THREADS: usize = 1024;
+
+/// How distances are computed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Holds the pattern and a window, and is exact.
+    Exact,
+    /// Holds neither, and estimates.
+    Sketch,
+}
+
+/// `exact` or `sketch`.
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Exact => "exact",
+            Self::Sketch => "sketch",
+        })
+    }
+}
+
+/// The settings of a profile.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Config {
+    p: f64,
+    pattern_length: u64,
+    accuracy: Accuracy,
+    engine: Option<Engine>,
+    memory: u64,
+    threads: Option<usize>,
+    symbol_bits: Option<u32>,
+    text_length: Option<u64>,
+    distinct_symbols: Option<u64>,
+}
+
+impl Config {
+    /// p is 0, or from 0.05 to 2. The pattern has exactly this many symbols: at most 2^40, and 2^32
+    /// for the exact engine.
+    pub fn new(p: f64, pattern_length: u64) -> Self {
+        Self {
+            p,
+            pattern_length,
+            accuracy: Accuracy::default(),
+            engine: None,
+            memory: 4 << 30,
+            threads: None,
+            symbol_bits: None,
+            text_length: None,
+            distinct_symbols: None,
+        }
+    }
+
+    /// The accuracy of each distance, if the sketch engine runs.
+    pub fn with_accuracy(self, accuracy: Accuracy) -> Self {
+        Self { accuracy, ..self }
+    }
+
+    /// Insists on one engine. By default the [`Plan`] chooses.
+    pub fn with_engine(self, engine: Engine) -> Self {
+        let engine = Some(engine);
+        Self { engine, ..self }
+    }
+
+    /// The budget in bytes, by default 4 GiB. To fit, the exact engine gives up threads, and then
+    /// the FFT.
+    pub fn with_memory(self, memory: u64) -> Self {
+        Self { memory, ..self }
+    }
+
+    /// The most threads that the exact engine uses, from 1 to 1024: by default, all of rayon's.
+    pub fn with_threads(self, threads: usize) -> Self {
+        let threads = Some(threads);
+        Self { threads, ..self }
+    }
+
+    /// Promises that symbols are below 2^`symbol_bits`, which makes the sketch engine smaller and
+    /// faster. By default it is the width of the symbol type.
+    pub fn with_symbol_bits(self, symbol_bits: u32) -> Self {
+        let symbol_bits = Some(symbol_bits);
+        Self {
+            symbol_bits,
+            ..self
+        }
+    }
+
+    /// Roughly how long the text is. It only helps the plan to compare the engines' times.
+    pub fn with_text_length(self, text_length: u64) -> Self {
+        let text_length = Some(text_length);
+        Self {
+            text_length,
+            ..self
+        }
+    }
+
+    /// Roughly how many different symbols the pattern has. It only helps the plan to compare the
+    /// engines' times.
+    pub fn with_distinct_symbols(self, distinct_symbols: u64) -> Self {
+        let distinct_symbols = Some(distinct_symbols);
+        Self {
+            distinct_symbols,
+            ..self
+        }
+    }
+
+    /// Sizes both engines for symbols of type `S`. Nothing is allocated.
+    ///
+    /// # Errors
+    /// The pattern is empty, or a setting is out of range.
+    pub fn plan<S: Symbol>(self) -> Result<Plan, Error> {
+        Plan::new(self.validate(8 * S::BYTES as u32)?)
+    }
+
+    fn validate(self, type_bits: u32) -> Result<Job, Error> {
+        let lp = Lp::new(self.p)?;
+        let pattern_length = self.pattern_length;
+        if pattern_length == 0 {
+            return Err(Error::EmptyPattern);
+        }
+        if pattern_length > 1 << 40 {
+            return Err(Error::invalid(
+                "pattern_length",
+                pattern_length,
+                "at most 2^40",
+            ));
+        }
+        let symbol_bits = self.symbol_bits.unwrap_or(type_bits);
+        if !(1..=type_bits).contains(&symbol_bits) {
+            let allowed = format!("from 1 to {type_bits}");
+            return Err(Error::invalid("symbol_bits", symbol_bits, allowed));
+        }
+        let all_threads = || rayon::current_num_threads().min(MAX_THREADS);
+        let threads = self.threads.unwrap_or_else(all_threads);
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::invalid("threads", threads, "from 1 to 1024"));
+        }
+        let most_distinct = pattern_length.min(1 << symbol_bits);
+        Ok(Job {
+            lp,
+            pattern_length,
+            accuracy: self.accuracy,
+            engine: self.engine,
+            memory: self.memory,
+            threads,
+            symbol_bits,
+            text_length: self
+                .text_length
+                .unwrap_or((4 * pattern_length).max(1 << 22)),
+            distinct_symbols: self
+                .distinct_symbols
+                .unwrap_or(u64::MAX)
+                .clamp(1, most_distinct),
+        })
+    }
+}
+
+/// A valid [`Config`], with its defaults filled in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Job {
+    pub lp: Lp,
+    pub pattern_length: u64,
+    pub accuracy: Accuracy,
+    pub engine: Option<Engine>,
+    pub memory: u64,
+    pub threads: usize,
+    pub symbol_bits: u32,
+    pub text_length: u64,
+    pub distinct_symbols: u64,
+}

@@ -1,0 +1,233 @@
+//! The sketch engine: a suffix sketch for each window's tail, and an encoded block for its head.
+
+use std::{collections::VecDeque, ops::ControlFlow};
+
+use sl_sketch::suffix::{self, Head, HeadCoder, HeadConfig, Lp, PatternSketch, SuffixSketch, Tail};
+
+use super::{Alignment, PIECE, config::Job};
+use crate::{Accuracy, Error, Seed};
+
+pub(super) const MAX_BYTES: u64 = 1 << 36;
+
+const CHECKED: &str = "the profile has checked the symbols and the lengths";
+
+fn suffix_config(job: &Job, block_length: usize) -> suffix::Config {
+    suffix::Config::new(job.lp, job.pattern_length)
+        .with_accuracy(job.accuracy)
+        .with_symbol_bits(job.symbol_bits)
+        .with_block_length(block_length)
+}
+
+fn head_config(job: &Job) -> HeadConfig {
+    HeadConfig::new(job.lp)
+        .with_accuracy(job.accuracy)
+        .with_symbol_bits(job.symbol_bits)
+}
+
+/// The sizes of the sketch engine.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Shape {
+    layout: suffix::Layout,
+    /// The most heads that wait for their windows.
+    heads: u64,
+
+    pub max_bytes: u64,
+}
+
+impl Shape {
+    /// Blocks of √m are smallest and fastest on most data, whose heads are tiny. Where the worst
+    /// case would exceed the budget they are lengthened, since that makes fewer heads.
+    pub fn within_budget(job: &Job) -> Result<Self, Error> {
+        let root = job.pattern_length.isqrt();
+        let mut best = Self::with_block(job, root as usize)?;
+        for halves in 3..=8 {
+            if best.fits(job) {
+                break;
+            }
+            let shape =
+                Self::with_block(job, (root * halves / 2).min(job.pattern_length) as usize)?;
+            if shape.max_bytes < best.max_bytes {
+                best = shape;
+            }
+        }
+        Ok(best)
+    }
+
+    fn with_block(job: &Job, block: usize) -> Result<Self, Error> {
+        let layout = suffix_config(job, block).layout()?;
+        let heads =
+            (job.pattern_length + (layout.batch_length() + PIECE) as u64) / block as u64 + 2;
+        let coder = head_config(job);
+        let head_bytes = heads * coder.max_head_bytes(block) + coder.coder_bytes(block);
+        let running = layout.running_bytes().saturating_add(head_bytes);
+        Ok(Self {
+            layout,
+            heads,
+            max_bytes: running
+                .max(layout.preparation_bytes())
+                .saturating_add(4 * block as u64 + 4096),
+        })
+    }
+
+    pub fn fits(&self, job: &Job) -> bool {
+        self.max_bytes <= job.memory.min(MAX_BYTES)
+    }
+
+    /// A rough time for the whole job.
+    pub fn nanoseconds(&self, job: &Job) -> f64 {
+        let is_wide = job.symbol_bits > 8;
+        let pair = match job.lp.p() {
+            0.0 | 1.0 | 2.0 if !is_wide => 0.02,
+            0.0 | 1.0 => 0.1,
+            _ => 0.4,
+        };
+        let rows = self.layout.rows() as f64;
+        let word_pairs = (self.layout.bytes_per_block() as f64 / 4.0).max(rows);
+        let block = self.layout.block_length() as f64;
+        let missed = is_wide && job.distinct_symbols as f64 > (block / 2.0).clamp(256.0, 4096.0);
+        let embedding = if missed {
+            0.2 * rows * f64::from(job.symbol_bits)
+        } else {
+            0.0
+        };
+        let symbols = job.pattern_length as f64 + job.text_length as f64;
+        symbols * (0.15 * word_pairs + pair * block / 2.0 + embedding)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct SketchBuilder {
+    job: Job,
+    shape: Shape,
+    seed: Seed,
+    tails: PatternSketch,
+    prefix: Vec<u32>,
+}
+
+impl SketchBuilder {
+    pub fn new(job: &Job, shape: &Shape, seed: Seed) -> Result<Self, Error> {
+        let block = shape.layout.block_length();
+        Ok(Self {
+            job: *job,
+            shape: *shape,
+            seed,
+            tails: PatternSketch::new(suffix_config(job, block), seed)?,
+            prefix: Vec::with_capacity(block),
+        })
+    }
+
+    pub fn update(&mut self, symbols: &[u32]) -> Result<(), Error> {
+        let missing = self.shape.layout.block_length() - self.prefix.len();
+        self.prefix.extend(symbols.iter().take(missing));
+        Ok(self.tails.update(symbols)?)
+    }
+
+    pub fn finish(mut self) -> Result<Sketch, Error> {
+        let tails = self.tails.finish()?;
+        let coder = HeadCoder::new(head_config(&self.job), &self.prefix, self.seed)?;
+        self.prefix.clear();
+        Ok(Sketch {
+            tails,
+            heads: Heads {
+                lp: self.job.lp,
+                accuracy: self.job.accuracy,
+                coder,
+                block_length: self.shape.layout.block_length(),
+                waiting: VecDeque::with_capacity(self.shape.heads as usize),
+            },
+            block: self.prefix,
+            sampled_blocks: 0,
+        })
+    }
+
+    pub fn state_bytes(&self) -> usize {
+        size_of::<Self>() - size_of::<PatternSketch>()
+            + self.tails.state_bytes()
+            + self.prefix.capacity() * size_of::<u32>()
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Heads {
+    lp: Lp,
+    accuracy: Accuracy,
+    coder: HeadCoder,
+    block_length: usize,
+    waiting: VecDeque<Head>,
+}
+
+impl Heads {
+    /// Adds the head's moment. Tails come in order, so a block is decoded for its longest head.
+    fn complete(&mut self, tail: Tail) -> Alignment {
+        if tail.head_length() == self.block_length - 1
+            && let Some(head) = self.waiting.pop_front()
+        {
+            self.coder.decode(&head).expect(CHECKED);
+        }
+        Alignment {
+            offset: tail.offset(),
+            moment: tail.moment() + self.coder.decoded()[tail.head_length()],
+            integer_moment: None,
+            lp: self.lp,
+            accuracy: Some(self.accuracy),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Sketch {
+    tails: SuffixSketch,
+    heads: Heads,
+    /// The text's unfinished block.
+    block: Vec<u32>,
+    sampled_blocks: u64,
+}
+
+type Report<'a> = &'a mut dyn FnMut(Alignment) -> ControlFlow<()>;
+
+impl Sketch {
+    /// Takes at most [`PIECE`] symbols.
+    pub fn update(&mut self, symbols: &[u32], report: Report) -> ControlFlow<()> {
+        let mut rest = symbols;
+        while !rest.is_empty() {
+            let room = self.heads.block_length - self.block.len();
+            let (now, later) = rest.split_at(room.min(rest.len()));
+            self.block.extend(now);
+            rest = later;
+            if now.len() == room {
+                let head = self.heads.coder.encode(&self.block).expect(CHECKED);
+                self.sampled_blocks += u64::from(head.is_sampled());
+                self.heads.waiting.push_back(head);
+                self.block.clear();
+            }
+        }
+        let reported = self
+            .tails
+            .update(symbols, |tail| report(self.heads.complete(tail)));
+        reported.expect(CHECKED)
+    }
+
+    pub fn flush(&mut self, report: Report) -> ControlFlow<()> {
+        self.tails.flush(|tail| report(self.heads.complete(tail)))
+    }
+
+    pub fn reset(&mut self) {
+        self.tails.reset();
+        self.heads.waiting.clear();
+        self.block.clear();
+    }
+
+    pub fn sampled_blocks(&self) -> u64 {
+        self.sampled_blocks
+    }
+
+    pub fn state_bytes(&self) -> usize {
+        let Heads { coder, waiting, .. } = &self.heads;
+        size_of::<Self>() - size_of::<SuffixSketch>() - size_of::<HeadCoder>()
+            + self.tails.state_bytes()
+            + coder.state_bytes()
+            + waiting.iter().map(Head::state_bytes).sum::<usize>()
+            + (waiting.capacity() - waiting.len()) * size_of::<Head>()
+            + self.block.capacity() * size_of::<u32>()
+    }
+}
