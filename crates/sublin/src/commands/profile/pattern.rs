@@ -1,0 +1,122 @@
+//! Finding the pattern's length, which both engines need first, and then reading it.
+
+use anyhow::{Result, anyhow, bail};
+use sl_algos::{
+    Error, Seed, Symbol,
+    profile::{Config, Profile, ProfileBuilder},
+};
+
+use super::{Args, EngineChoice};
+use crate::{input::Sequence, text};
+
+/// How much of a long pattern is looked at to count its different symbols.
+const SAMPLE: usize = 1 << 16;
+/// Bytes for each symbol of a pattern from a pipe: its growing buffer, and the engine's copy.
+const HELD_BYTES: u64 = 12;
+
+pub struct Pattern<S> {
+    sequence: Sequence,
+    pub length: u64,
+    pub distinct_symbols: Option<u64>,
+    /// All of a pattern whose length could not be found otherwise.
+    held: Option<Vec<S>>,
+    length_was_given: bool,
+}
+
+impl<S: Symbol> Pattern<S> {
+    pub fn measure(mut sequence: Sequence, args: &Args) -> Result<Self> {
+        const OTHERWISE: &str = ", or give --pattern-length N";
+        sequence.only_record()?;
+        let mut held = None;
+        let length = match args.pattern_length.or(sequence.known_length()) {
+            Some(length) => length,
+            None if sequence.is_pipe() && args.engine != EngineChoice::Sketch => {
+                let symbols: &mut Vec<S> = held.insert(Vec::new());
+                while let Some(chunk) = sequence.next_chunk()? {
+                    symbols.extend(chunk);
+                    if symbols.len() as u64 * HELD_BYTES > args.memory {
+                        bail!(
+                            "{}: the pattern is too long to hold within --memory, and a pipe does \
+                             not tell its length; save it to a file first{OTHERWISE}",
+                            sequence.origin()
+                        );
+                    }
+                }
+                symbols.len() as u64
+            }
+            None => sequence.lengths(OTHERWISE)?.next_length()?,
+        };
+        if args.pattern_length == Some(0) {
+            bail!("--pattern-length is 0, but a pattern cannot be empty");
+        }
+        if length == 0 {
+            let noun = sequence.coding().noun();
+            bail!(
+                "{}: the pattern is empty; it needs at least one {noun}",
+                sequence.origin()
+            );
+        }
+        let is_worth_a_look =
+            length > SAMPLE as u64 && args.engine == EngineChoice::Auto && !sequence.is_pipe();
+        Ok(Self {
+            distinct_symbols: is_worth_a_look
+                .then(|| count_distinct::<S>(&sequence))
+                .transpose()?,
+            sequence,
+            length,
+            held,
+            length_was_given: args.pattern_length.is_some(),
+        })
+    }
+
+    pub fn name(&self) -> String {
+        self.sequence.origin().to_string()
+    }
+
+    /// The profile, and the most memory held while making it.
+    pub fn prepare(mut self, config: Config, seed: Seed) -> Result<(Profile<S>, usize)> {
+        let origin = self.sequence.origin().clone();
+        let explain = |error| match error {
+            Error::TooLong { .. } | Error::TooShort { .. } if self.length_was_given => {
+                let length = text::grouped(self.length);
+                anyhow!("{origin}: {error}; correct --pattern-length {length}")
+            }
+            Error::TooLong { .. } | Error::TooShort { .. } => {
+                anyhow!("{origin}: {error}; was it changed meanwhile?")
+            }
+            other => other.into(),
+        };
+        let mut builder = ProfileBuilder::new(config, seed)?;
+        let held_bytes = self
+            .held
+            .as_ref()
+            .map_or(0, |held| held.capacity() * S::BYTES);
+        match self.held {
+            Some(symbols) => builder.update(&symbols)?,
+            None => {
+                while let Some(symbols) = self.sequence.next_chunk()? {
+                    builder.update(symbols).map_err(explain)?;
+                }
+            }
+        }
+        let state_bytes = builder.state_bytes() + held_bytes;
+        let profile = builder.finish().map_err(explain)?;
+        origin.clear_progress();
+        Ok((profile, state_bytes))
+    }
+}
+
+fn count_distinct<S: Symbol>(sequence: &Sequence) -> Result<u64> {
+    let mut ahead = sequence.reopen("")?;
+    ahead.next_record()?;
+    let mut sample: Vec<u32> = Vec::with_capacity(SAMPLE);
+    while sample.len() < SAMPLE
+        && let Some(chunk) = ahead.next_chunk::<S>()?
+    {
+        let wanted = chunk.iter().take(SAMPLE - sample.len());
+        sample.extend(wanted.map(|&symbol| Into::<u32>::into(symbol)));
+    }
+    sample.sort_unstable();
+    sample.dedup();
+    Ok(sample.len() as u64)
+}
