@@ -75,7 +75,7 @@ impl Field for Gf64 {
     }
 
     fn add_power_sums(sums: &mut [Self], points: &[Self], weights: &[Self]) {
-        kernel::run(slices::PowerSums {
+        kernel::run(kernel::power_sums::PowerSums {
             sums,
             points,
             weights,

@@ -6,7 +6,7 @@ use crate::{
     decode_power_sums,
     kernel::{
         self,
-        syndromes::{AddBlocks, MIN_BLOCK_WORDS, Reorder},
+        syndromes::{AddBlocks, MIN_BLOCK_WORDS, MIN_SCRATCH_WORDS, Reorder},
     },
 };
 
@@ -20,7 +20,7 @@ use crate::{
 ///
 /// Positions fall in aligned blocks of 2k words, rounded up to a power of two and at least 32.
 /// Each visit to a block costs one transform, log2(2k)/2 products for each word of the block, so
-/// long runs are cheap and scattered words are not. The state is three blocks.
+/// long runs are cheap and scattered words are not. The state is three blocks, and at least 4 KiB.
 ///
 /// ```
 /// use sl_field::{SyndromeAccumulator, decode_syndromes};
@@ -64,7 +64,14 @@ impl SyndromeAccumulator {
             k,
             backend: Backend::active(),
             sums: vec![Gf64::ZERO; block],
-            scratch: vec![Gf64::ZERO; block],
+            scratch: vec![
+                Gf64::ZERO;
+                if k == 0 {
+                    0
+                } else {
+                    block.max(MIN_SCRATCH_WORDS)
+                }
+            ],
             pending: vec![[0; 8]; block],
             pending_start: None,
         })
@@ -105,9 +112,10 @@ impl SyndromeAccumulator {
             ));
         }
         // The partner's sums may be in another back end's order.
-        self.scratch.copy_from_slice(&other.sums);
-        kernel::run_on(other.backend, Reorder::<true>(&mut self.scratch));
-        kernel::run_on(self.backend, Reorder::<false>(&mut self.scratch));
+        let theirs = &mut self.scratch[..other.sums.len()];
+        theirs.copy_from_slice(&other.sums);
+        kernel::run_on(other.backend, Reorder::<true>(theirs));
+        kernel::run_on(self.backend, Reorder::<false>(theirs));
         self.sums
             .iter_mut()
             .zip(&self.scratch)
@@ -135,7 +143,7 @@ impl SyndromeAccumulator {
 
     /// The bytes that this holds.
     pub fn state_bytes(&self) -> usize {
-        size_of::<Self>() + 3 * size_of_val(self.sums.as_slice())
+        size_of::<Self>() + 8 * (self.sums.len() + self.scratch.len() + self.pending.len())
     }
 
     fn add_partial_word(&mut self, position: u64, skew: usize, bytes: &[u8]) {

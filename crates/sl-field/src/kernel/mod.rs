@@ -6,6 +6,7 @@
 pub(crate) mod fft;
 pub(crate) mod montgomery;
 pub(crate) mod portable;
+pub(crate) mod power_sums;
 pub(crate) mod scalar;
 pub(crate) mod slices;
 pub(crate) mod syndromes;
@@ -71,13 +72,16 @@ pub(crate) trait Lanes: Copy {
     /// One carry-less product.
     fn clmul(a: u64, b: u64) -> u128;
 
+    /// Carry-less products, lane by lane.
+    #[inline(always)]
+    fn wide_product(self, other: Self) -> Wide<Self> {
+        Wide(self.clmul_first(other), self.clmul_second(other))
+    }
+
     /// Products in GF(2^64), lane by lane.
     #[inline(always)]
     fn multiply(self, other: Self) -> Self {
-        let (low, high) = self
-            .clmul_first(other)
-            .exchange(self.clmul_second(other), 0);
-        Self::reduce(low, high)
+        self.wide_product(other).reduce()
     }
 
     /// One product in GF(2^64).
@@ -87,6 +91,23 @@ pub(crate) trait Lanes: Copy {
     }
 
     fn first(self) -> u64;
+}
+
+/// The 128-bit products of the even lanes and of the odd lanes, not yet reduced.
+#[derive(Clone, Copy)]
+pub(crate) struct Wide<V>(V, V);
+
+impl<V: Lanes> Wide<V> {
+    #[inline(always)]
+    pub(crate) fn xor(self, other: Self) -> Self {
+        Self(self.0.xor(other.0), self.1.xor(other.1))
+    }
+
+    #[inline(always)]
+    pub(crate) fn reduce(self) -> V {
+        let (low, high) = self.0.exchange(self.1, 0);
+        V::reduce(low, high)
+    }
 }
 
 /// A computation that can run on any vector type.

@@ -19,8 +19,11 @@ pub(crate) const MIN_BLOCK_WORDS: usize = 4 * MAX_WORDS;
 /// Layers are done a tile at a time while a tile fits the first-level cache.
 const TILE_LAYERS: usize = 10;
 
-/// Adds the syndromes of whole blocks to `sums`. A block is as long as `sums` and `scratch`, and
-/// `position` is a multiple of that.
+/// Scratch space for this many words lets short blocks share the cost of starting each pass.
+pub(crate) const MIN_SCRATCH_WORDS: usize = 512;
+
+/// Adds the syndromes of whole blocks to `sums`. A block is as long as `sums`, and both `position`
+/// and the length of `scratch` are multiples of that.
 pub(crate) struct AddBlocks<'a> {
     pub sums: &'a mut [Gf64],
     pub scratch: &'a mut [Gf64],
@@ -37,39 +40,45 @@ impl Kernel for AddBlocks<'_> {
             sums,
             scratch,
             mut position,
-            words,
+            mut words,
         } = self;
         let layers = sums.len().ilog2() as usize;
         let first_layers = V::LOG_WORDS + 2;
-        // The last pass adds to the sums, so it is left out of the tiles. A radix-2 pass makes the
-        // count of the others even.
+        // The last pass adds to the sums. It takes one layer if that makes the count of the others
+        // even.
         let last_layers = (layers - first_layers).min(2 - (layers - first_layers) % 2);
         let middle_layers = layers - last_layers;
-        let tile_layers = middle_layers.min(TILE_LAYERS + first_layers % 2);
-        for block in words.chunks_exact(sums.len()) {
+        let tile_layers = TILE_LAYERS + first_layers % 2;
+        while !words.is_empty() {
+            let to_boundary = scratch.len() - (position as usize & (scratch.len() - 1));
+            let batch;
+            (batch, words) = words.split_at(words.len().min(to_boundary));
+            let scratch = &mut scratch[..batch.len()];
             let mut at = position;
             for (tile, words) in scratch
-                .chunks_exact_mut(1 << tile_layers)
-                .zip(block.chunks_exact(1 << tile_layers))
+                .chunks_mut(1 << tile_layers)
+                .zip(batch.chunks(1 << tile_layers))
             {
                 first_pass::<V>(tile, words, at);
-                middle_passes::<V>(tile, at, first_layers, tile_layers);
+                middle_passes::<V>(tile, at, first_layers, tile_layers.min(middle_layers));
                 at = at.wrapping_add(1 << tile_layers);
             }
             middle_passes::<V>(scratch, position, tile_layers, middle_layers);
-            match last_layers {
-                2 => last_two_layers::<V>(sums, scratch, position >> middle_layers),
-                1 => last_layer::<V>(sums, scratch, position >> middle_layers),
-                _ => {
-                    for (sum, words) in sums
-                        .chunks_exact_mut(V::WORDS)
-                        .zip(scratch.chunks_exact(V::WORDS))
-                    {
-                        add_to(sum, V::load(words));
+            for block in scratch.chunks_mut(1 << layers) {
+                match last_layers {
+                    2 => last_two_layers::<V>(sums, block, position >> middle_layers),
+                    1 => last_layer::<V>(sums, block, position >> middle_layers),
+                    _ => {
+                        for (sum, words) in sums
+                            .chunks_exact_mut(V::WORDS)
+                            .zip(block.chunks_exact(V::WORDS))
+                        {
+                            add_to(sum, V::load(words));
+                        }
                     }
                 }
+                position = position.wrapping_add(1 << layers);
             }
-            position = position.wrapping_add(sums.len() as u64);
         }
     }
 }
@@ -120,6 +129,7 @@ fn first_pass<V: Lanes>(output: &mut [Gf64], words: &[[u8; 8]], position: u64) {
         twiddles[layer] = V::splat(point(position >> layer).0).xor(V::load(&by_lane[layer]));
     }
     let step = 4 * V::WORDS;
+    let first_index = (position % (2 << TILE_LAYERS)) as usize / step;
     for (index, (output, words)) in output
         .chunks_exact_mut(step)
         .zip(words.chunks_exact(step))
@@ -142,7 +152,7 @@ fn first_pass<V: Lanes>(output: &mut [Gf64], words: &[[u8; 8]], position: u64) {
             vector.store(output);
         }
         // Counting up flips the trailing ones and one more bit; `point` is linear in those.
-        let flipped = (index.trailing_ones() as usize).min(TILE_LAYERS) + 1;
+        let flipped = ((first_index + index).trailing_ones() as usize).min(TILE_LAYERS) + 1;
         for (layer, twiddle) in twiddles[..log + 2].iter_mut().enumerate() {
             let lowest = log + 2 - layer;
             *twiddle = twiddle.xor(V::splat(
@@ -168,10 +178,13 @@ impl<V: Lanes> Radix4<V> {
 
     #[inline(always)]
     fn apply(&self, [a, b, c, d]: [&[Gf64]; 4]) -> [V; 4] {
-        let (a, b) = butterfly(V::load(a), V::load(b), self.0[0]);
-        let (c, d) = butterfly(V::load(c), V::load(d), self.0[1]);
+        let (b, d) = (V::load(b), V::load(d));
+        let (a, c) = (V::load(a).xor(b), V::load(c).xor(d));
+        // The first layer's products are only ever added, so each is reduced within a sum.
+        let (b_term, d_term) = (a.wide_product(self.0[0]), c.wide_product(self.0[1]));
+        let b = b.xor(d).xor(b_term.xor(d_term).reduce());
+        let d = d.xor(d_term.xor(b.wide_product(self.0[2])).reduce());
         let (a, c) = butterfly(a, c, self.0[2]);
-        let (b, d) = butterfly(b, d, self.0[2]);
         [a, b, c, d]
     }
 }
@@ -196,7 +209,7 @@ fn quarters<V: Lanes>(group: &mut [Gf64]) -> impl Iterator<Item = [&mut [Gf64]; 
 #[inline(always)]
 fn middle_passes<V: Lanes>(data: &mut [Gf64], position: u64, first: usize, end: usize) {
     for layer in (first..end).step_by(2) {
-        for (index, group) in data.chunks_exact_mut(4 << layer).enumerate() {
+        for (index, group) in data.chunks_mut(4 << layer).enumerate() {
             let radix = Radix4::<V>::at((position >> layer) + 4 * index as u64);
             for [a, b, c, d] in quarters::<V>(group) {
                 let results = radix.apply([a, b, c, d]);

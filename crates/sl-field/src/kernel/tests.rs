@@ -26,11 +26,14 @@ fn outputs<V: Lanes>() -> Vec<Vec<Gf64>> {
         assert_eq!(data, noise(1 << log, 1));
     }
     for log in 5..=14 {
-        let words: Vec<_> = noise(2 << log, 2)
+        let words: Vec<_> = noise(3 << log, 2)
             .iter()
             .map(|word| word.0.to_le_bytes())
             .collect();
-        let (mut sums, mut scratch) = (vec![Gf64::ZERO; 1 << log], vec![Gf64::ZERO; 1 << log]);
+        let (mut sums, mut scratch) = (
+            vec![Gf64::ZERO; 1 << log],
+            vec![Gf64::ZERO; 1 << log.max(9)],
+        );
         AddBlocks {
             sums: &mut sums,
             scratch: &mut scratch,
