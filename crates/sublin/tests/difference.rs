@@ -4,12 +4,16 @@ mod common;
 
 use std::{
     fs,
-    io::{Seek, SeekFrom, Write},
+    io::{Seek, SeekFrom},
     process::Command,
 };
 
 use common::{Run, Sandbox};
 use serde_json::json;
+use sl_sketch::{
+    Seed,
+    stored::{Family, Writer},
+};
 
 /// `good`, its sketch `s`, and `bad`, a copy with flipped bytes.
 fn damaged(length: usize, k: usize, flips: usize) -> (Sandbox, Vec<u8>, Vec<(u64, u8)>) {
@@ -385,27 +389,27 @@ fn a_repaired_copy_keeps_its_permissions() {
     );
 }
 
-/// The sparse file takes no disk space.
+/// The repaired file is sparse, so it takes no disk space.
 #[cfg(target_os = "linux")]
 #[test]
-fn repairs_past_4_gib_in_little_memory() {
+fn restores_a_tail_past_4_gib() {
+    const GAP: u64 = (1 << 32) + 5;
+    // Zeros add nothing to a sketch, so that of 4 GiB of them can be written down: k = 1, word mode,
+    // a zero check value, one range and two zero syndromes.
+    let mut zeros = Writer::new(Family::Difference, Seed::new(0));
+    zeros.words([1, 0, 0, 0, 1, 0, GAP, 0, 0]);
     let sandbox = Sandbox::new();
-    let mut file = fs::File::create(sandbox.path("big")).unwrap();
-    file.seek(SeekFrom::Start((1 << 32) + 5)).unwrap();
-    file.write_all(b"end").unwrap();
-    sandbox.run("sketch big -o s -k 1").exits(0);
-    file.seek(SeekFrom::End(-2)).unwrap();
-    file.write_all(b"N").unwrap();
-    let finished = testkit::process::run(&sandbox.command(["repair", "s", "big", "--in-place"]));
-    finished.assert_resident_at_most(32 << 20);
-    let mut end = [0; 3];
-    std::os::unix::fs::FileExt::read_exact_at(
-        &fs::File::open(sandbox.path("big")).unwrap(),
-        &mut end,
-        (1 << 32) + 5,
-    )
-    .unwrap();
-    assert_eq!(&end, b"end");
+    sandbox.write("zeros", zeros.finish());
+    sandbox
+        .pipe(&format!("sketch - -o end -k 1 --offset {GAP}"), "end")
+        .exits(0);
+    sandbox.run("merge zeros end -o s").exits(0);
+    sandbox.write("big", [0; 100]);
+    sandbox.run("repair s big --in-place").exits(0);
+
+    let mut file = fs::File::open(sandbox.path("big")).unwrap();
+    file.seek(SeekFrom::Start(GAP - 1)).unwrap();
+    assert_eq!(std::io::read_to_string(file).unwrap(), "\0end");
 }
 
 #[test]

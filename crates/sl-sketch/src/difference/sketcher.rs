@@ -9,7 +9,7 @@ use crate::{Error, Seed};
 
 /// Reads a string, or one shard of it, in any chunking. See the [module](super) for an example.
 ///
-/// Its state is 48·k bytes with k rounded up to a power of two, and 2 to 6 KiB more.
+/// Its state is 48·k bytes with k rounded up to a power of two, and up to 10 KiB more.
 #[derive(Clone, Debug)]
 pub struct Sketcher {
     config: Config,
