@@ -55,7 +55,7 @@ pub fn suite(suite: &mut Suite, scale: Scale) {
         ] {
             suite.case(format!("{name}, {passes}"), |case| {
                 let (stream, period) = &*input;
-                case.bytes(len)
+                case.bytes(stream.len())
                     .floor(floor)
                     .max_state(32 << 10)
                     .rounds(3)
@@ -73,6 +73,9 @@ pub fn suite(suite: &mut Suite, scale: Scale) {
     });
     cases("DNA", 3.0, &|| testkit::dna(len, 1));
     cases("worst: a candidate every 1,026 bytes", 0.5, &|| {
-        testkit::repeated(&[&testkit::zeros_then_one(1025)[..], &[0]].concat(), len)
+        testkit::repeated(
+            &[&testkit::zeros_then_one(1025)[..], &[0]].concat(),
+            len / 4,
+        )
     });
 }
