@@ -4,7 +4,7 @@
 use super::ByteSet;
 
 /// A byte set laid out for table look-ups.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct RunSet {
     /// Bit `h` of `rows[t][l]` says whether the byte `128t + 16h + l` is a member.
     rows: [[u8; 16]; 2],

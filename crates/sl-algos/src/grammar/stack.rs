@@ -193,6 +193,7 @@ impl Stack {
     }
 
     /// Pushes a terminal for each leading byte of `input` that has one, and says how many did.
+    #[inline(never)]
     pub fn push_nested(&mut self, nest: &Nest, input: &[u8]) -> usize {
         let mut at = 0;
         while let Some(pushed) = input.get(at).and_then(|&byte| nest.pushed(byte)) {

@@ -38,6 +38,9 @@ pub(super) struct Linear {
     pub states: Vec<State>,
     /// A row for each state.
     pub steps: Vec<Step>,
+    /// For each step that pushes nothing and does not turn, where the next row starts.
+    moves: Vec<u32>,
+    pub needs_length: bool,
     pub nests: Vec<Nest>,
     /// What steps push, the bottom first.
     pub pushed: Vec<u8>,
@@ -94,10 +97,7 @@ impl DlinTable {
     /// Whether the next byte cannot always tell an empty rule from another, as in the middle of an
     /// even palindrome. The length of the input must then be known in advance.
     pub fn needs_length(&self) -> bool {
-        self.0
-            .states
-            .iter()
-            .any(|state| state.turn == Turn::ByLength)
+        self.0.needs_length
     }
 
     /// The memory that the table takes. A recogniser's `state_bytes` leaves it out.
@@ -178,7 +178,7 @@ impl Linear {
             .map(|rule| split(rule).0.len().saturating_sub(1))
             .sum();
         let state_count = grammar.name_count() + inner_states;
-        check_table_bytes(state_count * alphabet.width() * size_of::<Step>())?;
+        check_table_bytes(state_count * alphabet.width() * (size_of::<Step>() + size_of::<u32>()))?;
         let mut linear = Self {
             states: vec![State::default(); state_count],
             steps: vec![
@@ -188,6 +188,8 @@ impl Linear {
                 };
                 state_count * alphabet.width()
             ],
+            moves: Vec::new(),
+            needs_length: false,
             nests: Vec::new(),
             pushed: Vec::new(),
             alphabet,
@@ -213,6 +215,23 @@ impl Linear {
             }
             linear.add_nest(name as u32);
         }
+        linear.needs_length = linear
+            .states
+            .iter()
+            .any(|state| state.turn == Turn::ByLength);
+        let width = linear.alphabet.width() as u32;
+        let is_move = |step: &Step| step.next < Step::LAST && step.pushed.is_empty();
+        linear.moves = linear
+            .steps
+            .iter()
+            .map(|step| {
+                if is_move(step) {
+                    step.next * width
+                } else {
+                    Step::STUCK
+                }
+            })
+            .collect();
         linear.nests.shrink_to_fit();
         linear.pushed.shrink_to_fit();
         check_table_bytes(linear.bytes())?;
@@ -280,6 +299,23 @@ impl Linear {
         &self.pushed[step.pushed.start as usize..step.pushed.end as usize]
     }
 
+    /// Follows the steps that only change `state`, and says how many there were.
+    #[inline]
+    pub fn glide(&self, state: &mut u32, input: &[u8]) -> usize {
+        let width = self.alphabet.width() as u32;
+        let mut row = *state * width;
+        let mut taken = 0;
+        for &byte in input {
+            let next = self.moves[row as usize + self.alphabet.column(byte)];
+            if next == Step::STUCK {
+                break;
+            }
+            (row, taken) = (next, taken + 1);
+        }
+        *state = row / width;
+        taken
+    }
+
     /// The bytes that some rule takes in `state`.
     pub fn accepted_bytes(&self, state: u32) -> ByteSet {
         self.alphabet
@@ -291,6 +327,7 @@ impl Linear {
             + size_of_val(&self.alphabet.columns[..])
             + size_of_val(&self.states[..])
             + size_of_val(&self.steps[..])
+            + size_of_val(&self.moves[..])
             + size_of_val(&self.nests[..])
             + self.pushed.len()
     }

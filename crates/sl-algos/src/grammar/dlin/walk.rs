@@ -135,12 +135,7 @@ impl Walk {
         while self.state != Step::LAST && at < input.len() {
             let (linear, byte, here) = (&*self.table.0, input[at], offset + at as u64);
             let state = linear.states[self.state as usize];
-            let slack = if state.turn == Turn::ByLength {
-                self.slack(here)?
-            } else {
-                u64::MAX
-            };
-            if slack == 0 {
+            if state.turn == Turn::ByLength && self.slack(here)? == 0 {
                 self.state = Step::LAST;
                 break;
             }
@@ -150,18 +145,24 @@ impl Walk {
                 break;
             }
             let pushed = linear.pushed_by(step);
-            // The bytes that can be read before the length calls for the turn, at this cost each.
+            // This byte, and the next ones as long as the length cannot call for the turn.
             let before_turn = |cost: u64| {
-                &input[at..][..slack.div_ceil(cost).min((input.len() - at) as u64) as usize]
+                let length = self
+                    .length
+                    .filter(|_| linear.needs_length)
+                    .unwrap_or(u64::MAX);
+                let steps = (length - here)
+                    .saturating_sub(self.height)
+                    .div_ceil(cost)
+                    .max(1);
+                &input[at..][..steps.min((input.len() - at) as u64) as usize]
             };
-            match (step.next == self.state, pushed.len(), state.nest) {
-                (true, 0, _) => {
-                    at += before_turn(1)
-                        .iter()
-                        .take_while(|&&next| linear.step(self.state, next) == step)
-                        .count()
+            match (pushed.len(), state.nest) {
+                (0, _) if step.next != Step::LAST => {
+                    let stretch = before_turn(1);
+                    at += linear.glide(&mut self.state, stretch);
                 }
-                (true, 1, Some(nest)) => {
+                (1, Some(nest)) if step.next == self.state => {
                     let count = store.push_nested(&linear.nests[nest as usize], before_turn(2));
                     self.height += count as u64;
                     at += count;

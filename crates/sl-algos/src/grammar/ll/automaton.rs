@@ -3,24 +3,28 @@
 //! A state is the top few symbols of the stack, and a transition is everything the parser does up
 //! to and including the next byte. The real stack is touched only where the grammar nests, so a
 //! string or a number costs one look-up a byte, or less. Whatever is not in the table (errors,
-//! longer lookahead, states past the budget) is left to the parser itself.
+//! and states or lookahead past the budget) is left to the parser itself.
 
 use std::{collections::HashMap, ops::Range};
 
 use smallvec::SmallVec;
 
-use super::table::{Pending, Prediction, Program, Slot};
+use super::{
+    loops::Loops,
+    table::{Pending, Prediction, Program, Slot},
+};
 use crate::grammar::{
+    byte_set::Alphabet,
     graph,
-    kernel::RunSet,
     reduced::{Reduced, uses},
-    stack::Nest,
 };
 
 const MAX_BYTES: usize = 1 << 20;
 const MAX_STATE_SLOTS: usize = 24;
 /// The most symbols that one transition may expand to.
 const MAX_EXPANSION: usize = 256;
+/// The most rows that one state may take for looking further ahead.
+const MAX_LOOKS: usize = 32;
 const MAX_ENTRANCE_ROUNDS: usize = 16;
 
 /// An entry of the table: a kind in the top bits and an operand below.
@@ -28,16 +32,22 @@ pub(super) mod entry {
     pub const OPERAND: u32 = (1 << 24) - 1;
     /// Take the byte and go to this row.
     pub const GO: u32 = 0;
+    /// The same, and then take all bytes in the widest run set.
+    pub const GO_WIDE: u32 = 1 << 24;
+    /// Take the byte and all after it that are in the commonest run set.
+    pub const SKIP_COMMON: u32 = 2 << 24;
     /// Take the byte and all after it that are in this run set.
-    pub const SKIP: u32 = 1 << 24;
+    pub const SKIP: u32 = 3 << 24;
     /// Take the byte and do this push.
-    pub const PUSH: u32 = 2 << 24;
+    pub const PUSH: u32 = 4 << 24;
     /// The state derives nothing here: go on with the top of the real stack.
-    pub const POP: u32 = 3 << 24;
-    /// Take this and the following bytes by this nest.
-    pub const NEST: u32 = 4 << 24;
+    pub const POP: u32 = 5 << 24;
+    /// Take this and the following bytes by this run of pushes.
+    pub const NEST: u32 = 6 << 24;
     /// Leave it to the parser.
-    pub const INTERPRET: u32 = 5 << 24;
+    pub const INTERPRET: u32 = 7 << 24;
+    /// The entry depends on one more byte: find it in this row of the looks.
+    pub const LOOK: u32 = 8 << 24;
 }
 
 #[derive(Clone, Debug)]
@@ -50,8 +60,8 @@ pub(super) struct Push {
 pub(super) struct Automaton {
     /// A row for each state, named by where it starts. Row 0 is the state with no symbols.
     pub entries: Vec<u32>,
-    pub run_sets: Vec<RunSet>,
-    pub nests: Vec<Nest>,
+    looks: Vec<u32>,
+    pub loops: Loops,
     pub pushes: Vec<Push>,
     /// For each frame, the row of the state that is that frame alone, or 0.
     pub row_of_frame: Vec<u32>,
@@ -69,7 +79,7 @@ impl Automaton {
             program,
             nesting: Nesting::new(grammar),
             samples: program.alphabet.samples(),
-            budget: MAX_BYTES.min(room / 2),
+            budget: MAX_BYTES.min(room / 4),
             rows: HashMap::new(),
             push_ids: HashMap::new(),
             automaton: Self {
@@ -100,6 +110,16 @@ impl Automaton {
         &self.slots[range.start as usize..range.end as usize]
     }
 
+    /// Resolves a look by the bytes after the next one. `None` if they are too few.
+    #[inline]
+    pub fn look(&self, mut found: u32, alphabet: &Alphabet, ahead: &[u8]) -> Option<u32> {
+        let mut ahead = ahead.iter();
+        while found >= entry::LOOK {
+            found = self.looks[(found & entry::OPERAND) as usize + alphabet.column(*ahead.next()?)];
+        }
+        Some(found)
+    }
+
     fn store(&mut self, slots: &[Slot]) -> Range<u32> {
         let start = self.slots.len() as u32;
         self.slots.extend(slots);
@@ -108,8 +128,8 @@ impl Automaton {
 
     pub fn heap_bytes(&self) -> usize {
         self.states.len() * self.width * size_of::<u32>()
-            + size_of_val(&self.run_sets[..])
-            + size_of_val(&self.nests[..])
+            + size_of_val(&self.looks[..])
+            + self.loops.heap_bytes()
             + size_of_val(&self.pushes[..])
             + size_of_val(&self.row_of_frame[..])
             + size_of_val(&self.states[..])
@@ -178,6 +198,7 @@ enum Transition {
         pushed: usize,
     },
     Pop,
+    NeedsMore,
     Unknown,
 }
 
@@ -197,14 +218,14 @@ impl Builder<'_> {
         self.add_frames(&[Slot::START]);
         self.fill_rows();
         if self.program.lookahead > 1 {
-            // The parser hands back after each long look, with any frame on top.
+            // After a look too long for the table, the parser hands back with any frame on top.
             self.add_frames(&self.program.slots);
             self.fill_rows();
         }
         let mut automaton = self.automaton;
+        automaton.loops = Loops::find(&mut automaton, &self.program.alphabet, self.budget / 2);
         automaton.entries.shrink_to_fit();
-        automaton.run_sets.shrink_to_fit();
-        automaton.nests.shrink_to_fit();
+        automaton.looks.shrink_to_fit();
         automaton.pushes.shrink_to_fit();
         automaton.states.shrink_to_fit();
         automaton.slots.shrink_to_fit();
@@ -213,7 +234,10 @@ impl Builder<'_> {
 
     fn fill_rows(&mut self) {
         while self.automaton.entries.len() < self.automaton.state_count() * self.automaton.width {
-            let entries = self.row(self.automaton.entries.len() as u32);
+            let state =
+                Slots::from_slice(self.automaton.state(self.automaton.entries.len() as u32));
+            let mut looks_left = MAX_LOOKS;
+            let entries = self.row(&state, &mut Vec::new(), &mut looks_left);
             self.automaton.entries.extend(entries);
         }
     }
@@ -256,35 +280,25 @@ impl Builder<'_> {
         }
     }
 
-    fn row(&mut self, row: u32) -> Vec<u32> {
-        let state = Slots::from_slice(self.automaton.state(row));
-        let mut nested = vec![None; self.samples.len()];
+    /// The entries of `state` for each byte that may come after those in `ahead`.
+    fn row(&mut self, state: &Slots, ahead: &mut Vec<u8>, looks_left: &mut usize) -> Vec<u32> {
         let mut entries = Vec::new();
-        for (column, nested) in nested.iter_mut().enumerate() {
-            entries.push(match self.simulate(state.clone(), self.samples[column]) {
+        for column in 0..self.automaton.width {
+            ahead.push(self.samples[column]);
+            entries.push(match self.simulate(state.clone(), ahead) {
+                Transition::Take { slots, pushed } => self
+                    .move_entry(&slots[..pushed], &slots[pushed..])
+                    .unwrap_or(entry::INTERPRET),
                 Transition::Pop => entry::POP,
-                Transition::Unknown => entry::INTERPRET,
-                Transition::Take { slots, pushed } => match slots.split_at(pushed) {
-                    ([], next) if *next == state[..] => {
-                        entry::SKIP | self.automaton.run_sets.len() as u32
-                    }
-                    ([Slot::Byte(byte)], next) if *next == state[..] && self.has_room() => {
-                        *nested = Some(*byte);
-                        entry::NEST | self.automaton.nests.len() as u32
-                    }
-                    (pushed, next) => self.move_entry(pushed, next).unwrap_or(entry::INTERPRET),
-                },
+                Transition::NeedsMore if *looks_left > 0 && self.has_room() => {
+                    *looks_left -= 1;
+                    let row = self.row(state, ahead, looks_left);
+                    self.automaton.looks.extend(&row);
+                    entry::LOOK | (self.automaton.looks.len() - row.len()) as u32
+                }
+                Transition::NeedsMore | Transition::Unknown => entry::INTERPRET,
             });
-        }
-        let alphabet = &self.program.alphabet;
-        let skipped = alphabet.select(|column| entries[column] & !entry::OPERAND == entry::SKIP);
-        if !skipped.is_empty() {
-            self.automaton.run_sets.push(RunSet::new(skipped));
-        }
-        if nested.iter().any(Option::is_some) {
-            self.automaton
-                .nests
-                .push(Nest::new(|byte| nested[alphabet.column(byte)]));
+            ahead.pop();
         }
         entries
     }
@@ -309,7 +323,8 @@ impl Builder<'_> {
         Some(entry::PUSH | id)
     }
 
-    fn simulate(&mut self, mut slots: Slots, byte: u8) -> Transition {
+    fn simulate(&mut self, mut slots: Slots, ahead: &[u8]) -> Transition {
+        let byte = ahead[0];
         let (mut pushed, mut expanded) = (0, 0);
         loop {
             let rank = slots
@@ -330,12 +345,15 @@ impl Builder<'_> {
                         choice,
                         first_alternative,
                     } => {
-                        let Prediction::Expand(body) =
-                            self.program
-                                .predict(choice, first_alternative, &[byte], false)
-                        else {
-                            return Transition::Unknown;
-                        };
+                        let body =
+                            match self
+                                .program
+                                .predict(choice, first_alternative, ahead, false)
+                            {
+                                Prediction::Expand(body) => body,
+                                Prediction::NeedsMore => return Transition::NeedsMore,
+                                Prediction::Fails { .. } => return Transition::Unknown,
+                            };
                         expanded += 1 + body.len();
                         if expanded > MAX_EXPANSION {
                             return Transition::Unknown;

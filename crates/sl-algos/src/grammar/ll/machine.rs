@@ -6,6 +6,7 @@
 
 use super::{
     automaton::entry,
+    loops::NestLoop,
     table::{Pending, Prediction, Slot, Tables},
 };
 use crate::grammar::{
@@ -81,7 +82,7 @@ impl Machine {
         self.row = None;
     }
 
-    /// Runs the automaton until the input ends or it hands over, and says where that was.
+    /// Runs the automaton until it needs more input or hands over, and says where that was.
     #[inline(always)]
     fn run_automaton(
         &mut self,
@@ -92,24 +93,43 @@ impl Machine {
         mut row: u32,
     ) -> Result<usize, Rejection> {
         let (automaton, alphabet) = (&tables.automaton, &tables.program.alphabet);
-        let entries = &automaton.entries[..];
+        let (entries, loops) = (&automaton.entries[..], &automaton.loops);
         while let Some(&byte) = input.get(at) {
-            let found = entries[row as usize + alphabet.column(byte)];
-            if found < entry::SKIP {
+            let mut found = entries[row as usize + alphabet.column(byte)];
+            if found >= entry::LOOK {
+                let Some(resolved) = automaton.look(found, alphabet, &input[at + 1..]) else {
+                    self.row = Some(row);
+                    return Ok(at);
+                };
+                found = resolved;
+            }
+            if found < entry::GO_WIDE {
                 row = found;
                 at += 1;
                 continue;
             }
             let operand = (found & entry::OPERAND) as usize;
-            if found < entry::PUSH {
-                at += 1;
-                // Many runs are one byte long, and a look-up is quicker than a vector search.
-                if input
-                    .get(at)
+            // Many runs are one byte long, and a look-up is quicker than a vector search.
+            let repeats = || {
+                input
+                    .get(at + 1)
                     .is_some_and(|&next| entries[row as usize + alphabet.column(next)] == found)
-                {
-                    at = skipper.skip(&automaton.run_sets[operand], input, at + 1);
-                }
+            };
+            if found < entry::SKIP_COMMON {
+                row = operand as u32;
+                at = skipper.skip(&loops.widest, input, at + 1);
+            } else if found == entry::SKIP_COMMON {
+                at = if repeats() {
+                    skipper.skip(&loops.commonest, input, at + 2)
+                } else {
+                    at + 1
+                };
+            } else if found < entry::PUSH {
+                at = if repeats() {
+                    skipper.skip(&loops.run_sets[operand], input, at + 2)
+                } else {
+                    at + 1
+                };
             } else if found < entry::POP {
                 let push = &automaton.pushes[operand];
                 Slot::push_all(automaton.pushed(push), &mut self.stack);
@@ -136,9 +156,9 @@ impl Machine {
                 }
                 self.stack.pop_frame();
             } else if found < entry::INTERPRET {
-                at += self
-                    .stack
-                    .push_nested(&automaton.nests[operand], &input[at..]);
+                let NestLoop { nest, rows } = &loops.nests[operand];
+                at += self.stack.push_nested(nest, &input[at..]);
+                row = rows[alphabet.column(input[at - 1])];
             } else {
                 break;
             }
@@ -228,6 +248,9 @@ impl Job for Advance<'_> {
         while at < input.len() {
             if let Some(row) = machine.row {
                 at = machine.run_automaton(tables, skipper, input, at, row)?;
+                if machine.row.is_some() {
+                    break;
+                }
                 continue;
             }
             match machine.interpret(tables, &input[at..], machine.offset + at as u64, false)? {

@@ -2,6 +2,7 @@
 
 mod automaton;
 mod contexts;
+mod loops;
 mod machine;
 mod table;
 
