@@ -17,10 +17,66 @@ const LIGHT_LOAD: f64 = 0.45;
 const FIRST_NODES: usize = 32;
 const MAX_NODES: usize = 1 << 24;
 
-/// For each sample, the magnitudes of its non-zero counters, each with how often it occurs.
+/// The magnitudes of one sample's non-zero counters.
+struct Sample {
+    /// The large and the common ones, in order, each with how often it occurs. Every node reads them.
+    runs: Vec<(u128, f64)>,
+    /// The others, in order. A node reads one in every `stride`, which bounds its cost.
+    rest: Vec<u128>,
+    stride: usize,
+}
+
+impl Sample {
+    fn new(counters: &[i128]) -> Self {
+        let nonzero = counters.iter().filter(|&&counter| counter != 0);
+        let mut sizes: Vec<u128> = nonzero.map(|counter| counter.unsigned_abs()).collect();
+        sizes.sort_unstable();
+        // Reading this many keeps the bias of the load's logarithm at a tenth of a row's error.
+        let budget = 13 * counters.len().isqrt();
+        let stride = sizes.len().div_ceil(budget).max(1);
+        let large = sizes.get(sizes.len().saturating_sub(budget)).copied();
+        let (mut runs, mut rest) = (Vec::new(), Vec::new());
+        for run in sizes.chunk_by(u128::eq) {
+            if run.len() >= stride || Some(run[0]) >= large {
+                runs.push((run[0], run.len() as f64));
+            } else {
+                rest.extend(run);
+            }
+        }
+        Self { runs, rest, stride }
+    }
+
+    fn sum_of_squares(&self) -> f64 {
+        let all = self
+            .runs
+            .iter()
+            .copied()
+            .chain(self.rest.iter().map(|&size| (size, 1.0)));
+        all.map(|(size, count)| size as f64 * size as f64 * count)
+            .sum()
+    }
+
+    /// An unbiased estimate of Σ (1 − cos(t·counter)), over a uniform `choice`.
+    fn sum_of_versines(&self, frequency: u128, choice: u32) -> f64 {
+        let term = |size: u128| versine((size.wrapping_mul(frequency) >> 64) as i64);
+        let runs: f64 = self
+            .runs
+            .iter()
+            .map(|&(size, count)| count * term(size))
+            .sum();
+        let chosen = self
+            .rest
+            .iter()
+            .skip(choice as usize % self.stride)
+            .step_by(self.stride);
+        runs + self.stride as f64 * chosen.map(|&size| term(size)).sum::<f64>()
+    }
+}
+
+/// The samples at rates 1, 1/2, 1/4, …
 pub(super) struct Spectrum {
     width: f64,
-    samples: Vec<Vec<(u128, f64)>>,
+    samples: Vec<Sample>,
     /// The sample last read, where the search for the next starts.
     current: usize,
 }
@@ -45,11 +101,7 @@ impl Spectrum {
             for (sum, &counter) in sums.iter_mut().zip(level) {
                 *sum += i128::from(counter);
             }
-            let nonzero = sums.iter().filter(|&&sum| sum != 0);
-            let mut sizes: Vec<u128> = nonzero.map(|sum| sum.unsigned_abs()).collect();
-            sizes.sort_unstable();
-            let runs = sizes.chunk_by(u128::eq);
-            samples.push(runs.map(|run| (run[0], run.len() as f64)).collect());
+            samples.push(Sample::new(&sums));
         }
         samples.reverse();
         Self {
@@ -61,16 +113,15 @@ impl Spectrum {
 
     /// Σ|x|^p, integrated to a relative standard error of `precision`.
     pub(super) fn moment(mut self, p: f64, precision: f64, jitter: &mut SeedStream) -> f64 {
-        let Some(all) = self.samples.first().filter(|all| !all.is_empty()) else {
+        let Some(&(largest, _)) = self.samples.first().and_then(|all| all.runs.last()) else {
             return 0.0;
         };
-        let square = |&(size, count): &(u128, f64)| size as f64 * size as f64 * count;
-        let second_moment: f64 = all.iter().map(square).sum();
+        let second_moment = self.samples[0].sum_of_squares();
         if p == 2.0 {
             return second_moment;
         }
         // Below the last octave every |tx| is under 0.03, so that Ψ(t) = t²Σx²/2.
-        let count = all[all.len() - 1].0.ilog2() + 8;
+        let count = largest.ilog2() + 8;
         let last = PI / (1u128 << count) as f64;
         let head = second_moment * libm::pow(last, 2.0 - p) / (2.0 * (2.0 - p));
         let mut octaves: Vec<Octave> = (0..count)
@@ -100,7 +151,9 @@ impl Spectrum {
             // Random low bits keep a count that is a large power of two from resonating with t.
             let frequency = (turns * libm::exp2(128.0)) as u128 ^ (random << 32 >> 48 >> number);
             let t = TAU * turns;
-            let term = self.exponent(frequency) * folded_weight(p, t) * t * LN_2 / nodes as f64;
+            let term =
+                self.exponent(frequency, jitter.next_u64() as u32) * folded_weight(p, t) * t * LN_2
+                    / nodes as f64;
             let step = term - previous.replace(term).unwrap_or(term);
             value += term;
             roughness += step * step;
@@ -114,24 +167,21 @@ impl Spectrum {
     }
 
     /// Ψ(t), for t = 2π·`frequency`/2^128.
-    fn exponent(&mut self, frequency: u128) -> f64 {
-        let mut load = self.load(self.current, frequency);
+    fn exponent(&mut self, frequency: u128, choice: u32) -> f64 {
+        let mut load = self.load(frequency, choice);
         while load < LIGHT_LOAD && self.current > 0 {
             self.current -= 1;
-            load = self.load(self.current, frequency);
+            load = self.load(frequency, choice);
         }
         while load > FULL_LOAD && self.current + 1 < self.samples.len() {
             self.current += 1;
-            load = self.load(self.current, frequency);
+            load = self.load(frequency, choice);
         }
         load * self.width * (1u64 << self.current) as f64
     }
 
-    fn load(&self, sample: usize, frequency: u128) -> f64 {
-        let term = |&(size, count): &(u128, f64)| {
-            count * versine((size.wrapping_mul(frequency) >> 64) as i64)
-        };
-        let mean = self.samples[sample].iter().map(term).sum::<f64>() / self.width;
+    fn load(&self, frequency: u128, choice: u32) -> f64 {
+        let mean = self.samples[self.current].sum_of_versines(frequency, choice) / self.width;
         -libm::log1p(-mean.min(0.99))
     }
 }

@@ -81,8 +81,8 @@ impl SampledRows {
     pub(super) fn moment(&self, config: Config, seed: Seed) -> f64 {
         let (levels, width) = (self.levels.occupied(), self.shape.width);
         let mut jitter = seed.stream("quadrature");
-        // Integration adds under 1% to the variance of a row.
-        let precision = 0.1 * (2.0 / width as f64).sqrt();
+        // Integration adds about 6% to the variance of a row.
+        let precision = 0.25 * (2.0 / width as f64).sqrt();
         median((0..self.shape.rows).map(|row| {
             let counters = levels.iter().map(|level| &level[row * width..][..width]);
             Spectrum::new(width, counters).moment(config.p, precision, &mut jitter)

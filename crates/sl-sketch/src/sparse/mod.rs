@@ -38,7 +38,7 @@ use crate::{
     stored::{Reader, Writer},
 };
 
-/// The largest k. Its recovery takes about a minute.
+/// The largest k. Recovering that many signed counts takes minutes.
 pub const MAX_K: usize = 1 << 16;
 
 /// A multiple of the blocks in which both fields work.

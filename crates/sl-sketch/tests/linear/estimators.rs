@@ -180,6 +180,24 @@ fn lp_moments_are_close_by_both_methods() {
 }
 
 #[test]
+fn levels_handle_many_different_counts_beside_large_equal_ones() {
+    let count = |key: u64| {
+        if key.is_multiple_of(4) {
+            1 << 30
+        } else {
+            key as i64 % 3000
+        }
+    };
+    let updates: Vec<_> = (0..40_000).map(|key| (key, count(key))).collect();
+    for p in [0.01, 0.1, 1.0] {
+        let config = lp_norm::Config::new(p, accuracy(0.1, 0.001)).with_method(Method::Levels);
+        let mut sketch = LpSketch::new(config.with_target(Target::Moment), Seed::new(1)).unwrap();
+        sketch.update(&updates).unwrap();
+        check(sketch.moment(), moment(&updates, p), 0.1);
+    }
+}
+
+#[test]
 fn lp_norms_hold_the_largest_counts() {
     for (method, p) in [Method::Stable, Method::Levels]
         .into_iter()

@@ -1,4 +1,4 @@
-//! The differences with both of their symbols, as in Theorem 15 of Ergün, Jowhari and Sağlam,
+//! The differences with both of their symbols, as in Theorem 15 of Ergun, Jowhari and Sağlam,
 //! "Periodicity in streams". One sparse recovery gives x − y at each, and another x² − y².
 
 use std::marker::PhantomData;
