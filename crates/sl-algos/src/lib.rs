@@ -1,4 +1,4 @@
-//! One-pass, small-space algorithms on streams.
+#![doc = include_str!("../README.md")]
 
 pub mod degrees;
 pub mod dyck;

@@ -1,4 +1,4 @@
-//! Finite fields, polynomials and syndrome decoding, with run-time CPU dispatch.
+#![doc = include_str!("../README.md")]
 
 pub mod additive_fft;
 mod backend;
@@ -23,8 +23,8 @@ pub use field::Field;
 pub use gf64::Gf64;
 pub use gf128::Gf128;
 pub use polynomial::Polynomial;
+pub use prime::Fp61;
 #[doc(hidden)]
 pub use rabin::RabinModulus;
+pub use stable::Stable;
 pub use syndromes::{SyndromeAccumulator, decode_syndromes};
-#[allow(unused_imports)]
-pub use {prime::*, stable::*};

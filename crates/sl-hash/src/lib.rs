@@ -1,4 +1,4 @@
-//! Seeds, composable fingerprints, and hash families with proved independence.
+#![doc = include_str!("../README.md")]
 
 mod error;
 mod fingerprint;

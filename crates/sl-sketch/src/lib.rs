@@ -1,4 +1,4 @@
-//! Mergeable, storable sketches.
+#![doc = include_str!("../README.md")]
 
 mod accuracy;
 pub mod count;

@@ -4,20 +4,27 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
 use serde_json::{Value, json};
+use sl_algos::pattern::Signature;
 use sl_sketch::{
     Accuracy,
     count::CountSketch,
     difference::DifferenceSketch,
     equality::Equality,
     euclidean::EuclideanSketch,
-    l0::L0Sketch,
+    l0::{DistinctCount, L0Sketch},
     lp_norm::LpSketch,
     misra_gries::MisraGries,
     sparse::{Counts, SparseRecovery, Xor},
     stored::{self, Family},
 };
 
-use crate::{context::Context, input::Source, output::Exit, stored_file, text};
+use super::find::coding_of;
+use crate::{
+    context::Context,
+    input::{Coding, Source},
+    output::Exit,
+    stored_file, text,
+};
 
 /// Check a stored sketch or signature, and show what it holds
 #[derive(Debug, clap::Args)]
@@ -80,6 +87,7 @@ fn parameters(family: Family, bytes: &[u8]) -> Result<(Value, usize)> {
         Family::SparseCounts => open!(SparseRecovery<Counts>, |sketch| json!({"k": sketch.k()})),
         Family::SparseXor => open!(SparseRecovery<Xor>, |sketch| json!({"k": sketch.k()})),
         Family::L0 => open!(L0Sketch, |sketch| sized_by(sketch.accuracy())),
+        Family::Distinct => open!(DistinctCount, |sketch| sized_by(sketch.accuracy())),
         Family::Euclidean => open!(EuclideanSketch, |sketch| sized_by(sketch.accuracy())),
         Family::Count => open!(CountSketch, |sketch| sized_by(sketch.accuracy())),
         Family::LpNorm => open!(LpSketch, |sketch| json!({
@@ -93,6 +101,12 @@ fn parameters(family: Family, bytes: &[u8]) -> Result<(Value, usize)> {
             MisraGries,
             |sketch| json!({"counters": sketch.counters(), "total": sketch.total()})
         ),
+        Family::Signature => open!(Signature, |signature| json!({
+            "length": signature.length(),
+            "symbol_bytes": signature.symbol_bytes(),
+            "prefix_bytes": signature.prefix_bytes(),
+            "decimals": coding_of(signature).map(Coding::decimals),
+        })),
         other => bail!("this command cannot describe the family `{other}`"),
     })
 }

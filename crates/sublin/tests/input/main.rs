@@ -2,10 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
-#[allow(
-    dead_code,
-    reason = "the commands use the rest"
-)]
+#[allow(dead_code, reason = "the commands use the rest")]
 #[path = "../../src/input/mod.rs"]
 mod input;
 
