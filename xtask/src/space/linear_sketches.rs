@@ -114,7 +114,7 @@ fn by_epsilon(suite: &mut Suite, scale: Scale) {
 fn by_k(suite: &mut Suite, scale: Scale) {
     let mut case = |name: &str, body: &dyn Fn(usize, &Meter)| {
         suite.case(name, |case| {
-            case.sizes("k", powers_of_two(4, scale.pick(8, 10), 2))
+            case.sizes("k", powers_of_two(6, scale.pick(9, 11), 1))
                 .paper("k log n bits, n = 2^61", |k| 61.0 * k)
                 .lower("k log(n/k) bits", |k| k * (61.0 - k.log2()))
                 .max_exponent(1.15)
