@@ -97,6 +97,7 @@ fn every_layout_of_edges_gives_the_same_graph() {
         "1;2;0,5\n1;3.000;1,5\n3\u{a0}000;2;2,5\n;;\n",
         "1 2 {'a': 1, 'b': 2}\n1 3000 {'a': 1, 'b': 2}\n3000 2 {}\n",
         "\"1\",\"2\"\n01,3e+03\n3000.0,2.0\n",
+        "1E+00,2\n１,3.000E+03\n3000,2\n",
         "u v\n1 2\n1 3000\n3000 2\n",
         "My graph,\n,\nweight,Target ,Source\n1,2,1\n1,3000,1\n1,2,3000\n",
         ",a,b\n0,1,2\n1,1,3000\n2,3000,2\n",
@@ -118,6 +119,7 @@ fn every_layout_of_degrees_gives_the_same_claims() {
         "2\n0\n1\n",
         "# claims\n2.0\n\n0\n1e0",
         "Degree sequence\n2\n0\n1\n",
+        "Report\n\"\"\ndegree\n2\n0\n1\n",
         "degree,remark\n2,ok\n0,ok\n1,ok\n",
         "3 1\n1 1\n1 1\n",
         "vertex;degree\r\n\"1\";2,0\r\n3;1\r\n",
@@ -227,12 +229,13 @@ fn a_malformed_line_is_an_error_with_its_number() {
 
 #[test]
 fn doubtful_lines_get_a_warning() {
-    let warnings = |edges| run("", edges, "").exits(1).stderr;
+    let warnings = |edges| run("9 1\n", edges, "").exits(1).stderr;
     assert!(warnings("a,b\n#rust,c\n").contains("line 2 was skipped as a comment"));
     assert!(warnings("1 2\n2 x\n3 4\n").contains("line 2: \"x\" is taken as the name"));
     let symmetric = "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 3\n1 1\n3 1\n";
     assert!(warnings(symmetric).contains("declares 3 entries, but has 2"));
     assert_wrong(run("", symmetric, ""), &[("1", 2), ("3", 1)]);
+    assert!(warnings("").contains("e.txt: it has no rows"));
     assert_eq!(warnings("1 2\n# a remark\n3 4\n"), "");
 }
 

@@ -12,12 +12,14 @@ pub enum Vertex<'a> {
 }
 
 impl From<u64> for Vertex<'_> {
+    #[inline]
     fn from(number: u64) -> Self {
         Self::Number(number)
     }
 }
 
 impl<'a> From<&'a str> for Vertex<'a> {
+    #[inline]
     fn from(name: &'a str) -> Self {
         Self::Name(name)
     }
@@ -47,6 +49,7 @@ impl OwnedVertex {
         }
     }
 
+    #[inline]
     pub fn get(&self) -> Vertex<'_> {
         match self {
             Self::Number(number) => Vertex::Number(*number),

@@ -12,6 +12,7 @@ use super::{
 
 /// The most values in one chunk.
 const CHUNK: usize = 1 << 15;
+const TOTAL_LABELS: [&str; 3] = ["total", "grand total", "sum"];
 
 /// Which column, or which channel of a WAV file, is wanted.
 #[derive(Clone, Copy, Default)]
@@ -27,6 +28,7 @@ pub(super) struct ColumnReader {
     /// The most cells that a row should have.
     width: usize,
     cells: NumberCells,
+    has_warned_of_total: bool,
     /// An error waits until the values before it have been given out.
     fault: Option<anyhow::Error>,
 }
@@ -53,6 +55,7 @@ impl ColumnReader {
             },
             table,
             column,
+            has_warned_of_total: false,
             fault: None,
         })
     }
@@ -98,7 +101,8 @@ impl ColumnReader {
     fn read_plain_lines(&mut self, scale: &Scale, symbols: &mut Vec<u32>) {
         let (text, before) = (self.table.unread(), symbols.len());
         let mut rest = text;
-        while let Some((value, after)) = plain_line(rest, self.cells.has_decimal_point())
+        let point = self.cells.has_decimal_point().then_some(b'.');
+        while let Some((value, [b'\n', after @ ..])) = Decimal::plain_prefix(rest, point)
             && let Ok(symbol) = scale.symbol(value, self.table.origin())
         {
             symbols.push(symbol);
@@ -139,34 +143,18 @@ impl ColumnReader {
                 format!("{shown} in column {column} is not a number; write it like -12.5 or 1e-3")
             });
         };
+        let is_total = |label: &str| label.eq_ignore_ascii_case(row.cell(0));
+        if TOTAL_LABELS.into_iter().any(is_total)
+            && !std::mem::replace(&mut self.has_warned_of_total, true)
+        {
+            self.table.origin().warn(format_args!(
+                "line {} looks like a total, and is read as a value; start it with # to skip it",
+                row.line
+            ));
+        }
         let symbol = scale.symbol(value, self.table.origin());
         symbol.map_err(|misfit| scale.explain(misfit, quoted(cell)))
     }
-}
-
-/// A first line such as `-12` or `3.25`, and the text after it.
-#[inline]
-fn plain_line(text: &[u8], allows_point: bool) -> Option<(Decimal, &[u8])> {
-    let negative = *text.first()? == b'-';
-    let text = &text[usize::from(negative)..];
-    let (mut digits, mut point) = (0u64, None);
-    for (at, &byte) in text.iter().enumerate().take(19) {
-        match byte {
-            b'0'..=b'9' => digits = digits * 10 + u64::from(byte - b'0'),
-            b'.' if allows_point && point.is_none() && at > 0 => point = Some(at + 1),
-            b'\n' if at > 0 => {
-                let value = Decimal {
-                    negative,
-                    digits,
-                    exponent: point.map_or(0, |point| point as i32 - at as i32),
-                    truncated: false,
-                };
-                return Some((value, &text[at + 1..]));
-            }
-            _ => break,
-        }
-    }
-    None
 }
 
 /// The columns for a message: their numbers, and their names if they have any.

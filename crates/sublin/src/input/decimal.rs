@@ -56,6 +56,13 @@ pub(super) struct Decimal {
 
 impl Decimal {
     pub fn parse(cell: &str, mark: DecimalMark) -> Option<Self> {
+        let (point, thousands) = match mark {
+            DecimalMark::Point => ('.', ','),
+            DecimalMark::Comma => (',', '.'),
+        };
+        if let Some((number, [])) = Self::plain_prefix(cell.as_bytes(), Some(point as u8)) {
+            return Some(number);
+        }
         let unsigned = cell.strip_prefix(['-', '\u{2212}']);
         let mut number = Self {
             negative: unsigned.is_some(),
@@ -65,13 +72,9 @@ impl Decimal {
         if !cell.starts_with(|c| matches!(c, '0'..='9' | '.' | ',')) {
             return None;
         }
-        let (point, thousands) = match mark {
-            DecimalMark::Point => ('.', ','),
-            DecimalMark::Comma => (',', '.'),
-        };
         let (cell, power) = match cell.split_once(['e', 'E']) {
-            Some((cell, power)) => (cell, power.parse::<i16>().ok()?),
-            None => (cell, 0),
+            Some((cell, power)) => (cell, Some(power.parse::<i16>().ok()?)),
+            None => (cell, None),
         };
         let (whole, fraction) = cell.split_once(point).unwrap_or((cell, ""));
         if whole.is_empty() && fraction.is_empty() {
@@ -81,14 +84,40 @@ impl Decimal {
         let first = groups.next()?;
         number.append(first)?;
         for group in groups {
-            if group.len() != 3 || !(1..=3).contains(&first.len()) || first.starts_with('0') {
+            let may_lead = (1..=3).contains(&first.len()) && !first.starts_with('0');
+            if group.len() != 3 || !may_lead || power.is_some() {
                 return None;
             }
             number.append(group)?;
         }
         number.append(fraction)?;
-        number.exponent += i32::from(power) - fraction.len() as i32;
+        number.exponent += i32::from(power.unwrap_or(0)) - fraction.len() as i32;
         Some(number)
+    }
+
+    /// The fast path: up to 18 characters such as `-12` or `3.25`, and the text after them.
+    #[inline(always)]
+    pub fn plain_prefix(text: &[u8], point: Option<u8>) -> Option<(Self, &[u8])> {
+        let negative = *text.first()? == b'-';
+        let text = &text[usize::from(negative)..];
+        let (mut digits, mut length, mut fraction_start) = (0u64, 0, None);
+        for &byte in text.iter().take(18) {
+            if byte.is_ascii_digit() {
+                digits = digits * 10 + u64::from(byte - b'0');
+            } else if Some(byte) == point && length > 0 && fraction_start.is_none() {
+                fraction_start = Some(length + 1);
+            } else {
+                break;
+            }
+            length += 1;
+        }
+        let number = Self {
+            negative,
+            digits,
+            exponent: fraction_start.map_or(0, |start| start - length),
+            truncated: false,
+        };
+        (length > 0).then(|| (number, &text[length as usize..]))
     }
 
     fn append(&mut self, digits: &str) -> Option<()> {

@@ -52,8 +52,6 @@
 //!
 //! [`EdgeReader`] and [`ClaimReader`] take [`TableArgs`], and give batches of items to a [`Sink`].
 
-#![allow(unused_imports, unused_macros)]
-
 mod buffer;
 mod coding;
 mod column;

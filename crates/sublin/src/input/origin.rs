@@ -3,7 +3,7 @@
 use std::{
     fmt::{self, Display},
     io::{self, Write},
-    sync::Arc,
+    sync::{Arc, Mutex, PoisonError},
 };
 
 use indicatif::ProgressBar;
@@ -17,8 +17,8 @@ const SHOWN_CHARACTERS: usize = 40;
 pub struct Origin {
     pub(super) name: Arc<str>,
     pub(super) progress: ProgressBar,
-    /// A second pass does not repeat what the first has said.
-    pub(super) quiet: bool,
+    /// What any pass has said, so that no other repeats it. With `None`, nothing is said.
+    pub(super) said: Option<Arc<Mutex<Vec<String>>>>,
 }
 
 impl Origin {
@@ -43,12 +43,15 @@ impl Origin {
     }
 
     fn say(&self, level: &str, message: impl Display) {
-        if !self.quiet {
-            let text = printable(&format!("{self}: {message}"));
+        let Some(said) = &self.said else { return };
+        let mut said = said.lock().unwrap_or_else(PoisonError::into_inner);
+        let text = printable(&format!("{self}: {message}"));
+        if !said.contains(&text) {
             // A message that cannot be shown is no reason to stop.
             let _ = self
                 .progress
                 .suspend(|| writeln!(io::stderr(), "sublin: {level}: {text}"));
+            said.push(text);
         }
     }
 }

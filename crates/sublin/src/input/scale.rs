@@ -131,7 +131,7 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    #[inline]
+    #[inline(always)]
     pub fn symbol(&self, value: Decimal, origin: &Origin) -> Result<u32, Misfit> {
         let scaled = value.scaled(self.coding.decimals());
         let (size, is_exact) = scaled.ok_or(Misfit::OutOfRange)?;
@@ -147,7 +147,7 @@ impl Scale {
         self.place(scaled.round() as i64, scaled.round() == scaled, origin)
     }
 
-    #[inline]
+    #[inline(always)]
     fn place(&self, steps: i64, is_exact: bool, origin: &Origin) -> Result<u32, Misfit> {
         let symbol = steps + self.coding.bias();
         if !(0..=self.coding.last_symbol()).contains(&symbol) {

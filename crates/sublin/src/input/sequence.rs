@@ -90,10 +90,6 @@ impl Sequence {
         self.scale.coding
     }
 
-    pub fn format(&self) -> Format {
-        self.format
-    }
-
     /// Whether [`Sequence::reopen`] will fail.
     pub fn is_pipe(&self) -> bool {
         self.spare.is_none()

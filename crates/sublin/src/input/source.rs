@@ -68,7 +68,7 @@ impl Source {
         let origin = Origin {
             name: name.into(),
             progress: progress_bar(extent.map(|(_, length)| length)),
-            quiet: false,
+            said: Some(Arc::default()),
         };
         Ok(Self::new(origin, store))
     }
@@ -78,7 +78,7 @@ impl Source {
         let origin = Origin {
             name: name.into(),
             progress: ProgressBar::hidden(),
-            quiet: true,
+            said: None,
         };
         Self::new(origin, Store::Memory(bytes.into()))
     }
@@ -126,13 +126,9 @@ impl Source {
     /// An independent reader from the start, unless this is a pipe. It repeats no warning.
     pub fn reopen(&self) -> Option<Self> {
         self.length()?;
-        let origin = Origin {
-            quiet: true,
-            ..self.origin.clone()
-        };
         Some(Self {
             opened: self.opened,
-            ..Self::new(origin, self.store.clone())
+            ..Self::new(self.origin.clone(), self.store.clone())
         })
     }
 

@@ -2,10 +2,11 @@
 
 #[path = "../common/mod.rs"]
 mod common;
-#[allow(dead_code, reason = "the commands use the rest")]
+#[allow(dead_code, unused_imports, reason = "the commands use the rest")]
 #[path = "../../src/input/mod.rs"]
 mod input;
 
+mod commands;
 mod fasta;
 mod numbers;
 mod pairs;

@@ -10,7 +10,6 @@ use crate::input::{ClaimReader, EdgeReader, Origin, Sink, Source};
 
 struct Input {
     origin: Origin,
-    /// The first reading, which is the one that gives warnings.
     unread: Option<Source>,
     /// `None` for a pipe.
     spare: Option<Source>,
@@ -140,7 +139,16 @@ impl<'a> Files<'a> {
         Ok(count)
     }
 
-    pub fn clear_progress(&self) {
-        self.edges.origin.clear_progress();
+    /// Ends the reading. A file without rows is valid, but more often a failed export.
+    pub fn finish(&self) {
+        for (input, contents) in [
+            (&self.degrees, self.claim_contents),
+            (&self.edges, self.edge_contents),
+        ] {
+            input.origin.clear_progress();
+            if contents.items == 0 {
+                input.origin.warn("it has no rows");
+            }
+        }
     }
 }

@@ -89,7 +89,7 @@ pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {
         None => check_once(checker, &mut files)?,
         Some(passes) => check_in_passes(args, passes, &mut files)?,
     };
-    files.clear_progress();
+    files.finish();
     if !outcome.report.is_identified() {
         output::warn(
             "naming some vertices takes a second look, which a pipe cannot give; \

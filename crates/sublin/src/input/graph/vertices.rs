@@ -39,7 +39,7 @@ impl VertexCells {
         let has_numbers = plain > 0 || table.has_forced_decimal_mark();
         Self {
             numbers: has_numbers.then(|| NumberCells::new(table, columns)),
-            expects_numbers: plain * 3 > cells.count() * 2,
+            expects_numbers: plain * 2 > cells.count(),
             has_warned: false,
         }
     }
@@ -87,7 +87,11 @@ impl VertexCells {
 
     fn number(&mut self, cell: &str) -> Result<Option<u64>, String> {
         if !cell.starts_with(|c: char| c.is_ascii_digit()) {
-            return Ok(None);
+            // East Asian keyboards type digits in full width.
+            let is_wide = cell.chars().all(|c| matches!(c, '０'..='９'));
+            return Ok(is_wide
+                .then(|| cell.nfkc().collect::<String>().parse().ok())
+                .flatten());
         }
         if is_plain(cell) {
             return Ok(cell.parse().ok());

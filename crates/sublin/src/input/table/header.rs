@@ -127,7 +127,7 @@ impl Judge<'_> {
     fn is_text_above_numbers(&self, at: usize) -> bool {
         let mut cells = self.numeric_cells(at);
         !cells.clone().any(is_number)
-            && cells.any(|cell| !is_missing(cell) && !is_infinity(cell))
+            && cells.any(could_be_name)
             && !is_all_numbers(&self.rows[at])
             && !self.recurs(at)
     }
@@ -148,10 +148,17 @@ impl Judge<'_> {
         has_usual_names(&self.rows[at], self.width.clamp(1, 2)) || self.is_numbered_pair(at)
     }
 
+    /// As `about 12` is, right below a header.
+    fn is_remark_below(&self, header: usize, at: usize) -> bool {
+        let (header, row) = (&self.rows[header], &self.rows[at]);
+        let mut words = self.numeric_cells(at).flat_map(str::split_whitespace);
+        row.line == header.line + 1 && row.width() == header.width() && words.any(is_number)
+    }
+
     fn could_be_data(&self, at: usize) -> bool {
         let row = &self.rows[at];
         if is_all_numbers(row) {
-            return true;
+            return row.width() > 0;
         }
         if row.cell(0).ends_with(':') || (row.width() == 1 && self.width > 1) {
             return false;
@@ -163,6 +170,12 @@ impl Judge<'_> {
         let is_value = |cell| is_number(cell) || is_missing(cell) || is_infinity(cell);
         self.numeric_cells(at).all(is_value)
     }
+}
+
+/// Whether the cell is words, and not a number written badly, such as `(12)`, `$12` or `12 mV`.
+fn could_be_name(cell: &str) -> bool {
+    let first = cell.chars().find(|c| c.is_alphanumeric());
+    first.is_some_and(char::is_alphabetic) && !is_missing(cell) && !is_infinity(cell)
 }
 
 fn is_infinity(cell: &str) -> bool {
@@ -192,7 +205,7 @@ pub(super) fn find_preamble(
         rows: header + 1,
         header,
     };
-    let mut found = None;
+    let mut found: Option<Preamble> = None;
     for at in top.clone() {
         if judge.has_usual_names(at) {
             let mut preamble = through(at);
@@ -201,6 +214,9 @@ pub(super) fn find_preamble(
             preamble.rows += usize::from(has_units && judge.is_text_above_numbers(at + 1));
             return Ok(preamble);
         } else if judge.is_text_above_numbers(at) {
+            if found.is_some_and(|above| !is_forced && judge.is_remark_below(above.header, at)) {
+                break;
+            }
             found = Some(through(at));
         } else if judge.could_be_data(at) {
             break;

@@ -65,7 +65,10 @@ impl Row {
             _ => line,
         };
         loop {
-            rest = rest.trim_start_matches(|c| is_padding(c) && delimiter != Delimiter::Char(c));
+            if !rest.as_bytes().first().is_some_and(u8::is_ascii_graphic) {
+                rest =
+                    rest.trim_start_matches(|c| is_padding(c) && delimiter != Delimiter::Char(c));
+            }
             let mut end = find(rest).unwrap_or(rest.len());
             if let Some(inside) = rest.strip_prefix('"') {
                 let close = closing_quote(inside).ok_or(BadQuote)?;
@@ -111,8 +114,12 @@ fn is_padding(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{feff}')
 }
 
-pub(super) fn trim(text: &str) -> &str {
-    text.trim_matches(is_padding)
+#[inline]
+fn trim(text: &str) -> &str {
+    match text.as_bytes() {
+        [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => text,
+        _ => text.trim_matches(is_padding),
+    }
 }
 
 /// A quote opens a cell and does not close it.
