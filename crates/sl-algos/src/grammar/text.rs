@@ -244,6 +244,7 @@ impl<'a> Line<'a> {
             '-' | '→' if self.rest.starts_with("->") || c == '→' => {
                 "each rule takes a line of its own, starting with its name"
             }
+            '\u{1b}' => "this starts a terminal's colour code; save the text without colours",
             '\0' => "the file is not text, or is UTF-16 read as another encoding",
             _ => "expected a name, \"quoted text\" or a [class]",
         };

@@ -154,13 +154,16 @@ impl<'a> Builder<'a> {
         let context_depths = context_depths(grammar, depths);
         let first = sets.first_sets(grammar, &first_depths(grammar, depths, &context_depths));
         let alphabet = grammar.alphabet();
+        // Printable bytes first, so that the conflict found is a readable one.
+        let mut samples = alphabet.samples();
+        samples.sort_by_key(|byte| !byte.is_ascii_graphic());
         Self {
             grammar,
             sets,
             depths,
             context_depths,
             first,
-            samples: alphabet.samples(),
+            samples,
             program: Program::new(alphabet, depths.iter().copied().fold(1, usize::max)),
             copies: Vec::new(),
             copy_ids: HashMap::new(),
@@ -303,9 +306,8 @@ impl<'a> Builder<'a> {
             (Some(a), Some(b)) => return Err(conflict([a, b], true)),
             (only, _) => only.map_or(Choice::None, Choice::Alternative),
         };
-        let mut row = Vec::new();
-        for column in 0..self.samples.len() {
-            let byte = self.samples[column];
+        let mut row = vec![at_end; self.samples.len() + 1];
+        for byte in self.samples.clone() {
             let rests = key
                 .0
                 .iter()
@@ -313,10 +315,9 @@ impl<'a> Builder<'a> {
             let survivors: Candidates = rests.filter(|&(_, rest)| rest != SetId::NONE).collect();
             self.sets.spend(key.0.len() / 8 + survivors.len());
             seen.push(byte);
-            row.push(self.decide(survivors, depth - 1, seen)?);
+            row[self.program.alphabet.column(byte)] = self.decide(survivors, depth - 1, seen)?;
             seen.pop();
         }
-        row.push(at_end);
         let choice = Choice::Look(self.program.choices.len() as u32);
         self.program.choices.extend(row);
         self.decided.insert(key, choice);
