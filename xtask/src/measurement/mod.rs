@@ -255,3 +255,57 @@ pub fn build_sublin() -> Result<PathBuf> {
     let name = format!("release/sublin{}", std::env::consts::EXE_SUFFIX);
     Ok(target_dir().join(name))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::speed::SpeedRow;
+    use super::*;
+
+    #[test]
+    fn a_filter_names_a_suite_or_a_case() {
+        let suites = ["period", "period_distance", "profile"];
+        let chosen = |text| {
+            let filter = Filter::new(text, &suites);
+            (
+                suites.map(|suite| filter.allows_suite(suite)),
+                filter.allows_case("DNA, n/2"),
+            )
+        };
+        assert_eq!(chosen(""), ([true; 3], true));
+        assert_eq!(chosen("period"), ([true, false, false], true));
+        assert_eq!(chosen("per"), ([true, true, false], true));
+        assert_eq!(chosen("profile/ecg"), ([false, false, true], false));
+        assert_eq!(chosen("dna, n/2"), ([true; 3], true));
+    }
+
+    #[test]
+    fn saving_keeps_unrun_cases_of_the_same_machine() {
+        let folder = tempfile::tempdir().unwrap();
+        let saved = |run: &[&str], cases: &[&str], cores| {
+            let row = |name: &&str| SpeedRow {
+                name: (*name).into(),
+                ..SpeedRow::default()
+            };
+            let results = Results {
+                suite: "suite".into(),
+                about: String::new(),
+                command: String::new(),
+                machine: Machine {
+                    cores,
+                    ..Machine::this()
+                },
+                rows: run.iter().map(row).collect(),
+            };
+            let cases: Vec<_> = cases.iter().map(|&case| case.to_owned()).collect();
+            save(results, &cases, folder.path()).unwrap();
+            let read: Results<SpeedRow> = read_json(&folder.path().join("suite.json")).unwrap();
+            read.rows
+                .into_iter()
+                .map(|row| row.name)
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(saved(&["b", "gone"], &["a", "b", "gone"], 1), ["b", "gone"]);
+        assert_eq!(saved(&["a"], &["a", "b"], 1), ["a", "b"]);
+        assert_eq!(saved(&["a"], &["a", "b"], 2), ["a"]);
+    }
+}

@@ -208,6 +208,7 @@ impl Row for SpeedRow {
 
     fn details(&self) -> Vec<String> {
         let limits = self.limits().into_iter().map(|(text, _)| text);
-        limits.chain(self.notes.iter().cloned()).collect()
+        let notes = self.notes.iter().filter(|note| !note.is_empty());
+        limits.chain(notes.cloned()).collect()
     }
 }
