@@ -82,25 +82,26 @@ impl<T: Kind> Checker<T> {
                 .copied()
                 .find(|token| token.kind().into() >= self.config.types);
         }
+        let mut kinds = [T::default(); RUN];
         for batch in tokens.chunks(RUN) {
-            let closers = batch.iter().filter(|token| token.is_close()).count();
-            if batch.len() == RUN && closers.is_multiple_of(RUN) {
-                let kinds: [T; RUN] = std::array::from_fn(|index| batch[index].kind());
-                match closers {
-                    0 => self.stack.open_run(&kinds, self.read),
-                    _ => self.stack.close_run(&kinds, self.read),
+            if let Some(closes) = shared_side(batch, &mut kinds) {
+                if closes {
+                    self.stack.close_run(&kinds, self.read);
+                } else {
+                    self.stack.open_run(&kinds, self.read);
                 }
             } else {
-                self.stack.feed(
-                    batch
-                        .iter()
-                        .zip(self.read..)
-                        .map(|(token, offset)| Bracket {
-                            closes: token.is_close(),
-                            kind: token.kind(),
-                            offset,
-                        }),
-                );
+                self.stack
+                    .feed(
+                        &mut batch
+                            .iter()
+                            .zip(self.read..)
+                            .map(|(token, offset)| Bracket {
+                                closes: token.is_close(),
+                                kind: token.kind(),
+                                offset,
+                            }),
+                    );
             }
             self.read += batch.len() as u64;
         }
@@ -362,6 +363,21 @@ impl<T: Kind> Checker<T> {
         report.mismatches = mismatches;
         Ok(())
     }
+}
+
+/// If the batch is a full run that faces one way, whether it closes; its types are then in `kinds`.
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn shared_side<T: Kind>(batch: &[Token<T>], kinds: &mut [T; RUN]) -> Option<bool> {
+    let closes = batch.first()?.is_close();
+    if batch.len() != RUN || batch[RUN - 1].is_close() != closes {
+        return None;
+    }
+    let mut turns = 0u8;
+    for (kind, token) in kinds.iter_mut().zip(batch) {
+        *kind = token.kind();
+        turns |= u8::from(token.is_close()) ^ u8::from(closes);
+    }
+    (turns == 0).then_some(closes)
 }
 
 fn keep_first(mismatches: &mut Vec<Mismatch>, count: usize) {

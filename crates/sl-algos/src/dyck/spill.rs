@@ -158,6 +158,25 @@ impl<T: Kind> Spilled<T> {
         self.ledger.open(number, kinds, offsets);
     }
 
+    /// `cancel` for one closer, if it only lengthens the last descent.
+    #[inline(always)]
+    pub fn continue_descent(&mut self, kind: T, offset: u64) -> bool {
+        let (Some(live), Some(descent)) = (self.live.last_mut(), self.descents.last_mut()) else {
+            return false;
+        };
+        let has_room = self.pending.len() + 1 < self.one_turn_batch.unwrap_or(usize::MAX);
+        let is_watched = matches!(self.ledger, Ledger::Watch(_));
+        if !self.descending || live.end - live.start < 2 || !has_room || is_watched {
+            return false;
+        }
+        live.end -= 1;
+        descent.numbers.start = live.end;
+        descent.span.last_offset = offset;
+        self.depth -= 1;
+        self.pending.push(kind);
+        true
+    }
+
     /// Matches closers at consecutive offsets with spilled openers, and says how many found one.
     pub fn cancel(&mut self, closers: &[T], offset: u64) -> usize {
         let mut done = 0;

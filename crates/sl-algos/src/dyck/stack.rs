@@ -1,7 +1,5 @@
 //! The explicit top of the stack, and the hot loop that every checker runs.
 
-use std::hint::select_unpredictable;
-
 use super::{Config, Kind, Mismatch, Place, ledger::Ledger, spill::Spilled};
 
 /// Documents no deeper than this never spill.
@@ -114,13 +112,15 @@ impl<T: Kind> Stack<T> {
 
     /// Takes brackets in any order. The common case has no branch on the side, which would often
     /// be mispredicted; everything else goes to `step`.
+    ///
+    /// `brackets` is borrowed, and asked in one place, so that a lexer's `next` is always inlined
+    /// here and keeps its caller's vector instructions.
     #[inline(always)]
-    pub fn feed(&mut self, mut brackets: impl Iterator<Item = Bracket<T>>) {
-        if self.one_turn {
-            return brackets.for_each(|bracket| self.step(bracket));
-        }
+    pub fn feed(&mut self, brackets: &mut impl Iterator<Item = Bracket<T>>) {
         loop {
-            let kinds = self.kinds.as_mut_slice();
+            // Only `step` looks for a second turn.
+            let usable = if self.one_turn { 0 } else { self.kinds.len() };
+            let kinds = &mut self.kinds[..usable];
             let offsets = &mut self.offsets[..kinds.len()];
             let (mut top, mut peak, mut count) = (self.top, 0, 0);
             let unusual = loop {
@@ -130,15 +130,15 @@ impl<T: Kind> Stack<T> {
                 if top == 0 || top >= kinds.len() {
                     break Some(bracket);
                 }
-                if select_unpredictable(bracket.closes, kinds[top - 1], bracket.kind)
-                    != bracket.kind
-                {
-                    break Some(bracket);
-                }
-                // A closer writes here too, above the top, where it does no harm.
+                // A closer writes here too, above the top, where it does no harm. An opener is
+                // then compared with itself.
                 kinds[top] = bracket.kind;
                 offsets[top] = bracket.offset;
-                top = top + 1 - 2 * usize::from(bracket.closes);
+                let partner = top - usize::from(bracket.closes);
+                if kinds[partner] != bracket.kind {
+                    break Some(bracket);
+                }
+                top = 2 * partner + 1 - top;
                 peak = peak.max(top);
                 count += 1;
             };
@@ -152,8 +152,21 @@ impl<T: Kind> Stack<T> {
         }
     }
 
+    /// Any bracket. A long way down a deep word, most are closers of spilled openers.
+    #[inline(always)]
+    fn step(&mut self, bracket: Bracket<T>) {
+        if bracket.closes
+            && self.top == 0
+            && self.spilled.continue_descent(bracket.kind, bracket.offset)
+        {
+            self.brackets += 1;
+        } else {
+            self.step_slowly(bracket);
+        }
+    }
+
     #[inline(never)]
-    fn step(
+    fn step_slowly(
         &mut self,
         Bracket {
             closes,

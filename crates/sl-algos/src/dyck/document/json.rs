@@ -115,7 +115,7 @@ impl Job for Scan<'_> {
                 (lexer, brackets) = lexer.bytewise(tail, offset + base as u64);
                 count = append(&mut positions, count, base, brackets);
             }
-            self.stack.feed(positions[..count].iter().map(|&at| {
+            self.stack.feed(&mut positions[..count].iter().map(|&at| {
                 // Bit 2 tells `]}` from `[{`, and bit 5 `{}` from `[]`.
                 let byte = piece[usize::from(at)];
                 Bracket {

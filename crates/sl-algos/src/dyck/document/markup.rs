@@ -190,9 +190,7 @@ impl Markup {
             Some(units) => units[..length]
                 .iter()
                 .for_each(|&unit| name.push_unit(self.key, unit)),
-            None => rest[..length]
-                .iter()
-                .for_each(|&byte| name.push(self.key, byte)),
+            None => name.extend(self.key, &rest[..length]),
         }
         self.name = name;
         self.longest_name = self.longest_name.max(name.length());
@@ -229,7 +227,7 @@ impl Markup {
         }
         if self.closes || !slash_before(found) {
             let kind = self.name.kind(self.key);
-            stack.feed(std::iter::once(Bracket {
+            stack.feed(&mut std::iter::once(Bracket {
                 closes: self.closes,
                 kind,
                 offset: self.start,

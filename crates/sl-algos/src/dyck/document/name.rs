@@ -59,7 +59,7 @@ pub(super) fn short_name(kind: u64) -> Option<String> {
         .filter(|_| kind >> (8 * LIMB) == 0)
 }
 
-/// A name that arrives a byte at a time.
+/// A name that arrives in pieces.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct PartialName {
     hash: u64,
@@ -72,7 +72,20 @@ impl PartialName {
         self.length
     }
 
-    pub fn push(&mut self, key: NameKey, byte: u8) {
+    pub fn extend(&mut self, key: NameKey, bytes: &[u8]) {
+        let to_fill = self.length.next_multiple_of(LIMB as u64) - self.length;
+        let (head, rest) = bytes.split_at(bytes.len().min(to_fill as usize));
+        let (limbs, tail) = rest.as_chunks::<LIMB>();
+        head.iter().for_each(|&byte| self.push(key, byte));
+        for &[a, b, c, d, e, f, g] in limbs {
+            self.hash = key.absorb(self.hash, self.limb);
+            self.limb = u64::from_le_bytes([a, b, c, d, e, f, g, 0]);
+            self.length += LIMB as u64;
+        }
+        tail.iter().for_each(|&byte| self.push(key, byte));
+    }
+
+    fn push(&mut self, key: NameKey, byte: u8) {
         let filled = self.length % LIMB as u64;
         if filled == 0 {
             self.hash = key.absorb(self.hash, self.limb);

@@ -133,7 +133,7 @@ impl Job for Scan<'_> {
             for (&mask, base) in masks.iter().zip((0..piece.len()).step_by(BLOCK)) {
                 count = append(&mut positions, count, base, mask);
             }
-            self.stack.feed(positions[..count].iter().map(|&at| {
+            self.stack.feed(&mut positions[..count].iter().map(|&at| {
                 let code = codes[usize::from(at)];
                 Bracket {
                     closes: code & CLOSER != 0,

@@ -61,13 +61,20 @@ pub(super) type Positions = [u16; PIECE + BLOCK];
 #[inline(always)]
 pub(super) fn append(positions: &mut Positions, count: usize, base: usize, mut mask: u64) -> usize {
     let found = mask.count_ones() as usize;
-    for group in positions[count..count + BLOCK].as_chunks_mut::<4>().0 {
+    let (first, rest) = positions[count..count + BLOCK]
+        .as_chunks_mut::<4>()
+        .0
+        .split_at_mut(1);
+    let mut fill = |group: &mut [u16; 4]| {
         for slot in group {
             *slot = (base as u32 + mask.trailing_zeros()) as u16;
             mask &= mask.wrapping_sub(1);
         }
-        if mask == 0 {
-            break;
+    };
+    fill(&mut first[0]);
+    if found > 4 {
+        for group in &mut rest[..(found - 1) / 4] {
+            fill(group);
         }
     }
     count + found
