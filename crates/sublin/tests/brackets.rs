@@ -167,6 +167,8 @@ fn every_way_of_saving_a_file_gives_the_same_lines_and_columns() {
         "--json",
     );
     assert_eq!(run.results(), [json!({"open": 2, "close": 8, "depth": 1})]);
+    let stray = on_file("a.xml", b"<\xc3\xa9 a='\xe9'></b>", "");
+    assert_says(&stray, &["<é a='é'>", "line 1, column 10"]);
     // Two of its four characters hold the byte of a quote or a bracket.
     on_file(
         "a.json",
@@ -278,6 +280,7 @@ fn mistakes_are_named_with_their_remedy() {
             .stderr
             .contains("--syntax json")
     );
+    assert!(on_file("a.json", "", "").exits(0).stderr.contains("empty"));
     assert_eq!(on_pipe("[()]", "").exits(0).stderr, "");
     assert_says(
         &Sandbox::new().run("brackets -h"),

@@ -53,6 +53,10 @@ impl Document {
         self.bytes.origin()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.head.len() == self.detected.mark_length
+    }
+
     pub fn is_rereadable(&self) -> bool {
         self.source.is_some()
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use encoding_rs::{Decoder, Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::{Decoder, UTF_8, WINDOWS_1252};
 use memchr::{memchr_iter, memrchr2};
 
 use crate::input::Detected;
@@ -19,8 +19,8 @@ pub struct Location {
 
 /// Reads a document from its start, and notes the locations of chosen offsets on the way.
 pub struct Locator {
-    /// `None` while an unmarked document has been valid UTF-8.
-    encoding: Option<&'static Encoding>,
+    /// Whether nothing names the encoding, so that bytes which are not UTF-8 are Windows-1252.
+    is_unmarked: bool,
     fell_back: bool,
     decoder: Decoder,
     text: String,
@@ -46,7 +46,7 @@ impl Locator {
         last_character: Option<char>,
     ) -> Self {
         Self {
-            encoding,
+            is_unmarked: encoding.is_none(),
             fell_back: false,
             decoder: encoding.unwrap_or(UTF_8).new_decoder_without_bom_handling(),
             text: String::new(),
@@ -105,10 +105,8 @@ impl Locator {
         self.offset += bytes.len() as u64;
         let (mark, bytes) = bytes.split_at(bytes.len().min(self.mark_length));
         self.mark_length -= mark.len();
-        if !self.decode(bytes, ends_a_character) && self.encoding.is_none() {
-            (self.encoding, self.fell_back) = (Some(WINDOWS_1252), true);
-            self.decoder = WINDOWS_1252.new_decoder_without_bom_handling();
-            self.decode(bytes, ends_a_character);
+        if !self.decode(bytes, ends_a_character) && self.is_unmarked {
+            self.decode_as_mixed(bytes);
         }
         self.grow_excerpts();
         self.count_lines_and_columns();
@@ -133,6 +131,16 @@ impl Locator {
             self.decoder = self.decoder.encoding().new_decoder_without_bom_handling();
         }
         !had_errors
+    }
+
+    fn decode_as_mixed(&mut self, bytes: &[u8]) {
+        self.fell_back = true;
+        self.decoder = UTF_8.new_decoder_without_bom_handling();
+        self.text.clear();
+        for part in bytes.utf8_chunks() {
+            self.text += part.valid();
+            self.text += &WINDOWS_1252.decode_without_bom_handling(part.invalid()).0;
+        }
     }
 
     fn grow_excerpts(&mut self) {

@@ -31,11 +31,10 @@ const XML_EXTENSIONS: &[&str] = &[
 
 /// Check that brackets, JSON or XML tags nest, at any depth, and locate each mismatch
 ///
-/// This checks nesting, not the rest of the syntax: `[1 2,,]` is balanced, though it is not JSON.
 /// Brackets in JSON strings do not count, nor tags in XML comments, CDATA or attribute values.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
-This checks nesting, not the rest of the syntax.
+This checks nesting, not the rest of the syntax: `[1 2,,]` is balanced, though it is not JSON.
 
 Examples:
   sublin brackets dump.json.gz
@@ -147,6 +146,9 @@ pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {
             name.to_uppercase()
         ));
     }
+    if document.is_empty() && !matches!(syntax, Syntax::Plain(_)) {
+        origin.warn("it is empty");
+    }
     let checker = DocumentChecker::new(
         &syntax,
         document.units(),
@@ -175,7 +177,7 @@ pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {
         document.starts_in_a_code_page() || locator.as_ref().is_some_and(Locator::fell_back);
     if is_legacy && !matches!(report.verdict(), Verdict::Balanced | Verdict::WithinK) {
         origin.warn(
-            "it is not UTF-8, and was read as Windows-1252; if it is Shift JIS, GBK or Big5, \
+            "bytes that are not UTF-8 were read as Windows-1252; if it is Shift JIS, GBK or Big5, \
              whose characters can hold a bracket's byte, give --encoding",
         );
     }
