@@ -1,5 +1,6 @@
 //! The brackets of JSON and JSON Lines: `[]{}` outside strings.
 
+use super::Scan;
 use super::simd::{BLOCK, Job, PIECE, Positions, Simd, append, dispatch};
 use crate::dyck::stack::{Bracket, Stack};
 
@@ -88,14 +89,7 @@ fn escaped_bytes(backslashes: u64, first_is_escaped: u64) -> (u64, u64) {
     ((EVEN ^ even_runs << 1) & after_backslash, carry.into())
 }
 
-struct Scan<'a> {
-    lexer: &'a mut JsonLexer,
-    bytes: &'a [u8],
-    offset: u64,
-    stack: &'a mut Stack<u8>,
-}
-
-impl Job for Scan<'_> {
+impl Job for Scan<'_, &mut JsonLexer> {
     #[inline(always)]
     fn run(self, simd: impl Simd) {
         let mut lexer = *self.lexer;

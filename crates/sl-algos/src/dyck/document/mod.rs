@@ -16,7 +16,7 @@ use sl_hash::Seed;
 
 use self::{encoding::Decoder, json::JsonLexer, plain::PlainLexer, xml::XmlLexer};
 pub use self::{encoding::Encoding, plain::Pairs};
-use super::{Checker, Config, Construct, Kind, Report, Token, checker::Ending};
+use super::{Checker, Config, Construct, Kind, Report, Token, checker::Ending, stack::Stack};
 use crate::{Error, Pass};
 
 /// What counts as a bracket. Only nesting is checked, not the rest of the syntax.
@@ -57,6 +57,14 @@ impl Syntax {
             .nth(token.kind().try_into().ok()?)?;
         Some(char::from(pair[usize::from(token.is_close())]).to_string())
     }
+}
+
+/// A chunk on its way through a lexer whose brackets are single bytes.
+struct Scan<'a, L> {
+    lexer: L,
+    bytes: &'a [u8],
+    offset: u64,
+    stack: &'a mut Stack<u8>,
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
+use super::Scan;
 use super::simd::{BLOCK, Job, PIECE, Positions, Simd, Table, append, dispatch};
 use crate::{
     Error,
@@ -85,7 +86,7 @@ impl PlainLexer {
 
     pub fn scan(&self, bytes: &[u8], offset: u64, stack: &mut Stack<u8>) {
         dispatch(Scan {
-            table: &self.0,
+            lexer: &self.0,
             bytes,
             offset,
             stack,
@@ -93,14 +94,7 @@ impl PlainLexer {
     }
 }
 
-struct Scan<'a> {
-    table: &'a Table,
-    bytes: &'a [u8],
-    offset: u64,
-    stack: &'a mut Stack<u8>,
-}
-
-impl Job for Scan<'_> {
+impl Job for Scan<'_, &Table> {
     #[inline(always)]
     fn run(self, simd: impl Simd) {
         let mut positions: Positions = [0; _];
@@ -110,13 +104,13 @@ impl Job for Scan<'_> {
             let (blocks, tail) = piece.as_chunks::<BLOCK>();
             for ((block, codes), mask) in blocks.iter().zip(&mut codes).zip(&mut masks) {
                 simd.prefetch_after(block);
-                *mask = simd.translate(block, self.table, codes);
+                *mask = simd.translate(block, self.lexer, codes);
             }
             if !tail.is_empty() {
                 // Bytes outside ASCII are never brackets.
                 let mut padded = [0xFF; BLOCK];
                 padded[..tail.len()].copy_from_slice(tail);
-                masks[blocks.len()] = simd.translate(&padded, self.table, &mut codes[blocks.len()]);
+                masks[blocks.len()] = simd.translate(&padded, self.lexer, &mut codes[blocks.len()]);
             }
             let codes = &mut codes.as_flattened_mut()[..piece.len()];
             let shared_side = codes.iter().fold(OPENER | CLOSER, |side, code| side & code);

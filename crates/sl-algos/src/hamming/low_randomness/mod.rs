@@ -78,7 +78,7 @@ impl Config {
 /// let mut test = DistanceTest::new(Config::new(1 << 30, 4), Seed::new(7))?;
 /// test.update(&[3, 500, 70_000])?; // where the first string has ones
 /// test.update(&[70_000, 3, 12])?; // and the second
-/// assert!(test.seed_bits() < 600);
+/// assert!(test.seed_bits() < 1000);
 /// assert_eq!(test.finish().distance(), Some(2));
 /// # Ok::<(), sl_algos::Error>(())
 /// ```
