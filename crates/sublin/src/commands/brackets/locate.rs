@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use encoding_rs::{Decoder, UTF_8, WINDOWS_1252};
+use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8, WINDOWS_1252};
 use memchr::{memchr_iter, memrchr2};
 
 use crate::input::Detected;
@@ -19,10 +19,11 @@ pub struct Location {
 
 /// Reads a document from its start, and notes the locations of chosen offsets on the way.
 pub struct Locator {
-    /// Whether nothing names the encoding, so that bytes which are not UTF-8 are Windows-1252.
-    is_unmarked: bool,
+    /// `None` if nothing names the encoding. Bytes that are not UTF-8 are then Windows-1252.
+    decoder: Option<Decoder>,
+    /// Without a decoder, the bytes that may begin a character which the next chunk ends.
+    undecoded: Vec<u8>,
     fell_back: bool,
-    decoder: Decoder,
     text: String,
     /// The part of the byte-order mark, which has no column, that is yet to be read.
     mark_length: usize,
@@ -46,9 +47,9 @@ impl Locator {
         last_character: Option<char>,
     ) -> Self {
         Self {
-            is_unmarked: encoding.is_none(),
+            decoder: encoding.map(Encoding::new_decoder_without_bom_handling),
+            undecoded: Vec::new(),
             fell_back: false,
-            decoder: encoding.unwrap_or(UTF_8).new_decoder_without_bom_handling(),
             text: String::new(),
             mark_length,
             last_character,
@@ -105,42 +106,32 @@ impl Locator {
         self.offset += bytes.len() as u64;
         let (mark, bytes) = bytes.split_at(bytes.len().min(self.mark_length));
         self.mark_length -= mark.len();
-        if !self.decode(bytes, ends_a_character) && self.is_unmarked {
-            self.decode_as_mixed(bytes);
+        self.text.clear();
+        match &mut self.decoder {
+            Some(decoder) => decode(decoder, bytes, ends_a_character, &mut self.text),
+            None => self.decode_unmarked(bytes, ends_a_character),
         }
         self.grow_excerpts();
         self.count_lines_and_columns();
     }
 
-    /// Replaces `text`, and says whether the bytes were valid.
-    fn decode(&mut self, bytes: &[u8], ends_a_character: bool) -> bool {
-        self.text.clear();
-        let room = self
-            .decoder
-            .max_utf8_buffer_length(bytes.len())
-            .expect("a chunk is small");
-        // The decoder touches every page of the spare room, which is slow between close offsets.
-        if self.text.capacity() / 4 > room {
-            self.text = String::new();
+    fn decode_unmarked(&mut self, bytes: &[u8], ends_a_character: bool) {
+        self.undecoded.extend_from_slice(bytes);
+        let mut rest = self.undecoded.as_slice();
+        while !rest.is_empty() {
+            let (valid, after) = rest.split_at(Encoding::utf8_valid_up_to(rest));
+            self.text += &UTF_8.decode_without_bom_handling(valid).0;
+            rest = after;
+            if rest.is_empty()
+                || (rest.len() < 4 && !ends_a_character && !rest.iter().any(u8::is_ascii))
+            {
+                break;
+            }
+            self.fell_back = true;
+            self.text += &WINDOWS_1252.decode_without_bom_handling(&rest[..1]).0;
+            rest = &rest[1..];
         }
-        self.text.reserve(room);
-        let (.., had_errors) =
-            self.decoder
-                .decode_to_string(bytes, &mut self.text, ends_a_character);
-        if ends_a_character {
-            self.decoder = self.decoder.encoding().new_decoder_without_bom_handling();
-        }
-        !had_errors
-    }
-
-    fn decode_as_mixed(&mut self, bytes: &[u8]) {
-        self.fell_back = true;
-        self.decoder = UTF_8.new_decoder_without_bom_handling();
-        self.text.clear();
-        for part in bytes.utf8_chunks() {
-            self.text += part.valid();
-            self.text += &WINDOWS_1252.decode_without_bom_handling(part.invalid()).0;
-        }
+        self.undecoded.drain(..self.undecoded.len() - rest.len());
     }
 
     fn grow_excerpts(&mut self) {
@@ -183,33 +174,59 @@ impl Locator {
     }
 }
 
+fn decode(decoder: &mut Decoder, bytes: &[u8], ends_a_character: bool, text: &mut String) {
+    let room = decoder
+        .max_utf8_buffer_length(bytes.len())
+        .expect("a chunk is small");
+    // The decoder touches every page of the spare room, which is slow between close offsets.
+    if text.capacity() / 4 > room {
+        *text = String::new();
+    }
+    text.reserve(room);
+    let (result, ..) = decoder.decode_to_string(bytes, text, ends_a_character);
+    debug_assert_eq!(result, CoderResult::InputEmpty);
+    if ends_a_character {
+        *decoder = decoder.encoding().new_decoder_without_bom_handling();
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn lines_columns_and_excerpts_do_not_depend_on_the_chunking() {
-        let text = "\u{feff}a(é\r\n\r名[b\n\n😀 {c)\r";
-        let wanted = ['(', '[', '{', ')'].map(|bracket| text.find(bracket).unwrap() as u64);
-        for size in 1..=text.len() {
-            let mut locator = Locator::new(
-                Detected {
-                    encoding: Some(UTF_8),
-                    mark_length: 3,
-                },
-                None,
-            );
-            text.as_bytes()
-                .chunks(size)
-                .for_each(|chunk| locator.read(chunk, &wanted));
-            let found = wanted.map(|offset| {
-                let location = locator.get(offset).unwrap();
-                (location.line, location.column, location.excerpt.as_str())
-            });
-            assert_eq!(
-                found,
-                [(1, 2, "(é"), (3, 2, "[b"), (5, 3, "{c)"), (5, 5, ")")]
-            );
+        let text = "a(é\r\n\r名[b\n\n😀é{c)\r";
+        let (before, after) = text.rsplit_once('é').unwrap();
+        let marked = (["\u{feff}", text].concat().into_bytes(), Some(UTF_8), 3);
+        let mixed = (
+            [before.as_bytes(), b"\xe9", after.as_bytes()].concat(),
+            None,
+            0,
+        );
+        for (bytes, encoding, mark_length) in [marked, mixed] {
+            let wanted = b"([{)".map(|bracket| memchr::memchr(bracket, &bytes).unwrap() as u64);
+            for size in 1..=bytes.len() {
+                let mut locator = Locator::new(
+                    Detected {
+                        encoding,
+                        mark_length,
+                    },
+                    None,
+                );
+                bytes
+                    .chunks(size)
+                    .for_each(|chunk| locator.read(chunk, &wanted));
+                let found = wanted.map(|offset| {
+                    let location = locator.get(offset).unwrap();
+                    (location.line, location.column, location.excerpt.as_str())
+                });
+                assert_eq!(
+                    found,
+                    [(1, 2, "(é"), (3, 2, "[b"), (5, 3, "{c)"), (5, 5, ")")]
+                );
+                assert_eq!(locator.fell_back(), encoding.is_none());
+            }
         }
     }
 }
