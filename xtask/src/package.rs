@@ -176,11 +176,21 @@ fn use_sketch_alone(outside: &Path) -> Result<()> {
     execute(
         cargo_outside(&project)
             .args(["run", "--release"])
-            .args(patches),
+            .args(&patches),
     )?;
-    let lock = fs::read_to_string(project.join("Cargo.lock"))?;
+    // The lock file would also list what only other platforms need.
+    let mut tree = cargo_outside(&project);
+    let tree = tree
+        .args(["tree", "--prefix=none"])
+        .args(patches)
+        .output()?;
+    let tree = String::from_utf8(tree.stdout)?;
+    ensure!(
+        tree.contains("\nsl-sketch v"),
+        "cargo tree does not list sl-sketch"
+    );
     for name in COMMAND_ONLY {
-        let is_used = lock.contains(&format!("name = \"{name}\"\n"));
+        let is_used = tree.contains(&format!("\n{name} v"));
         ensure!(!is_used, "a user of sl-sketch has to build {name}");
     }
     Ok(())
