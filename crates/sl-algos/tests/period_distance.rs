@@ -5,6 +5,7 @@ use std::io::Write;
 use proptest::prelude::*;
 use sl_algos::period::distance::{Config, Distance, Method, Report};
 use sl_algos::{Accuracy, Error, Estimate, Seed, Symbol};
+use sl_field::Backend;
 use testkit::moments::{DAMAGE, Damage, period_distance};
 
 const METHODS: [Method; 5] = [
@@ -138,6 +139,27 @@ fn randomized_methods_see_every_bit_of_wide_symbols() {
         let config = with_eps(config(method, period, length), 0.2, 0.005);
         check(config, &halves, truth, 0.2, 2);
         check(config, &words, truth, 0.2, 3);
+    }
+}
+
+#[test]
+fn every_back_end_gives_the_same_answer() {
+    // Long enough for sums of signs to be carried within a column.
+    let (period, length) = (700_001, 2_500_000);
+    let stream = Damage::named("random bits").generate(period, length, 1);
+    let truth = run(config(Method::Exact, period, length), [&stream[..]], 1)
+        .distance()
+        .value();
+    for method in [Method::Pairs, Method::Sketch] {
+        let config = with_eps(config(method, period, length), 0.2, 0.05);
+        let expected = check(config, &stream, truth as u64, 0.2, 1);
+        for backend in Backend::available() {
+            assert_eq!(
+                backend.scope(|| run(config, [&stream[..]], 1)),
+                expected,
+                "{backend}"
+            );
+        }
     }
 }
 

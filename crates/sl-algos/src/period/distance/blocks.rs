@@ -1,10 +1,9 @@
 //! The vector loops over blocks of rows, and the randomness that each block gets.
 
-use std::ops::Range;
-
 use multiversion::multiversion;
 use sl_hash::SeedStream;
 
+use super::ring::{STEP, lay_round};
 use crate::Symbol;
 
 /// The rows of a column go to the randomized methods in blocks of this many.
@@ -44,17 +43,6 @@ pub(super) fn random_symbols<S: Symbol>(count: usize, stream: &mut SeedStream) -
         .collect()
 }
 
-/// Lays `rows` rows round a ring of buckets from `start`: two ranges of rows, each with its buckets.
-/// With a random start for each block, two rows share a bucket with probability at most 1/buckets.
-pub(super) fn round_the_ring(
-    rows: usize,
-    start: usize,
-    buckets: usize,
-) -> [(Range<usize>, Range<usize>); 2] {
-    let fit = rows.min(buckets - start);
-    [(0..fit, start..start + fit), (fit..rows, 0..rows - fit)]
-}
-
 /// Keys that give each (row, symbol) a sign. The signs of two symbols in a row are independent.
 #[derive(Clone, Copy)]
 pub(super) struct SignKeys<'a, S> {
@@ -64,12 +52,34 @@ pub(super) struct SignKeys<'a, S> {
     pub block_mask: S,
 }
 
-/// Adds each symbol's sign to `sums` and the symbol itself to `xors`.
-#[multiversion(targets("x86_64+avx2"))]
+/// Lays a block round two rings, adding each symbol's sign to `sums` and the symbol to `xors`.
+#[inline]
 pub(super) fn add_signs<S: Symbol>(
+    block: &[S],
+    start: usize,
+    keys: SignKeys<'_, S>,
+    sums: &mut [i8],
+    xors: &mut [S],
+) {
+    #[cfg(target_arch = "x86_64")]
+    if S::BYTES == 1 && super::kernel::try_add_signs(block, start, keys, sums, xors) {
+        return;
+    }
+    lay_round(block, start, sums.len(), |symbols, offset, bucket| {
+        let keys = SignKeys {
+            pads: &keys.pads[offset..],
+            masks: &keys.masks[offset..],
+            ..keys
+        };
+        add_signs_in_line(symbols, keys, &mut sums[bucket..], &mut xors[bucket..]);
+    });
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_signs_in_line<S: Symbol>(
     symbols: &[S],
     keys: SignKeys<'_, S>,
-    sums: &mut [i16],
+    sums: &mut [i8],
     xors: &mut [S],
 ) {
     let (pads, masks) = (&keys.pads[..symbols.len()], &keys.masks[..symbols.len()]);
@@ -79,15 +89,41 @@ pub(super) fn add_signs<S: Symbol>(
         let padded = symbol ^ widen(pads[row]) ^ widen(keys.block_pad);
         let mask = widen(masks[row]) ^ widen(keys.block_mask);
         let sign = 1 - 2 * ((padded & mask).count_ones() & 1) as i8;
-        sums[row] = sums[row].wrapping_add(sign.into());
+        sums[row] = sums[row].wrapping_add(sign);
         xors[row] = narrow(widen(xors[row]) ^ symbol);
     }
 }
 
+/// Lays a block round a ring, adding each symbol to `xors`.
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn add_symbols<S: Symbol>(symbols: &[S], xors: &mut [S]) {
-    for (xor, &symbol) in xors.iter_mut().zip(symbols) {
-        *xor = narrow(widen(*xor) ^ widen(symbol));
+pub(super) fn add_symbols<S: Symbol>(block: &[S], start: usize, xors: &mut [S]) {
+    lay_round(block, start, xors.len(), |symbols, _, bucket| {
+        let steps = xors[bucket..].as_chunks_mut::<STEP>().0.iter_mut();
+        for (xors, symbols) in steps.zip(symbols.as_chunks::<STEP>().0) {
+            *xors = std::array::from_fn(|at| narrow(widen(xors[at]) ^ widen(symbols[at])));
+        }
+    });
+}
+
+/// Hashes each (row, symbol) cell to a number below 2 × `width`: a counter, doubled, and a sign.
+#[multiversion(targets("x86_64+avx2"))]
+pub(super) fn place_cells<S: Symbol>(
+    key: u64,
+    first_row: u32,
+    symbols: &[S],
+    width: u32,
+    places: &mut [u32],
+) {
+    // The MurmurHash3 finaliser, since vectors multiply only 32 bits.
+    let scramble = |word: u32| {
+        let word = (word ^ (word >> 16)).wrapping_mul(0x85EB_CA6B);
+        let word = (word ^ (word >> 13)).wrapping_mul(0xC2B2_AE35);
+        word ^ (word >> 16)
+    };
+    for (at, (place, &symbol)) in places.iter_mut().zip(symbols).enumerate() {
+        let row = scramble(first_row.wrapping_add(at as u32) ^ key as u32);
+        let hash = scramble(row.wrapping_add(widen(symbol).wrapping_mul((key >> 32) as u32 | 1)));
+        *place = ((u64::from(hash) * u64::from(2 * width)) >> 32) as u32;
     }
 }
 

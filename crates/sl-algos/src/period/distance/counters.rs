@@ -15,6 +15,8 @@ use super::{
 use crate::{Estimate, Symbol};
 
 pub(super) const TILE: usize = MIN_LANES;
+/// This many lanes are faster one at a time than a whole tile is with vectors.
+const FEW_LANES: u64 = 8;
 
 /// `u32` where rows are known to be short enough, else `u64`.
 pub(super) trait Count:
@@ -79,6 +81,13 @@ impl<S: Symbol, C: Count> Summaries<S, C> {
         self.slots_held += slots.len();
     }
 
+    /// Adds one symbol to each lane from the start of this tile on.
+    pub fn add_tiles(&mut self, first_tile: usize, symbols: &[S]) {
+        for (run, tile) in symbols.chunks(TILE).zip(first_tile..) {
+            self.add(tile, 0, run);
+        }
+    }
+
     /// The counters of a lane that are not zero.
     pub fn entries(&self, lane: usize) -> impl Iterator<Item = (S, u64)> + Clone {
         let slots = self.tiles.get(lane / TILE).map_or(&[][..], Vec::as_slice);
@@ -102,7 +111,33 @@ fn add_slot<S: Symbol, C: Count>(slots: &mut Vec<Slot<S, C>>) {
     });
 }
 
-/// The Misra-Gries step without a branch on any one lane.
+/// The Misra-Gries step in one lane.
+fn count_one<S: Symbol, C: Count>(
+    slots: &mut Vec<Slot<S, C>>,
+    limit: usize,
+    lane: usize,
+    symbol: S,
+) {
+    let own = slots.iter().position(|slot| slot.symbols[lane] == symbol);
+    let free = || {
+        slots
+            .iter()
+            .position(|slot| slot.counts[lane] == C::default())
+    };
+    let index = own.or_else(free).unwrap_or(slots.len());
+    if index == limit {
+        return slots
+            .iter_mut()
+            .for_each(|slot| slot.counts[lane] -= C::from(true));
+    }
+    if index == slots.len() {
+        add_slot(slots);
+    }
+    slots[index].symbols[lane] = symbol;
+    slots[index].counts[lane] += C::from(true);
+}
+
+/// The same step in many lanes, without a branch on any one of them until few are left.
 #[multiversion(targets("x86_64+avx2"))]
 fn count_run<S: Symbol, C: Count>(
     slots: &mut Vec<Slot<S, C>>,
@@ -114,16 +149,22 @@ fn count_run<S: Symbol, C: Count>(
     let lanes = offset..offset + run.len();
     let waiting = &mut [C::from(true); TILE][..run.len()];
     for slot in slots.iter_mut() {
-        let mut any = zero;
+        let mut left = zero;
         let held = &slot.symbols[lanes.clone()];
         let counts = &mut slot.counts[lanes.clone()];
         for lane in 0..run.len() {
             let hit = waiting[lane] & C::from(held[lane] == run[lane]);
             counts[lane] += hit;
             waiting[lane] -= hit;
-            any |= waiting[lane];
+            left += waiting[lane];
         }
-        if any == zero {
+        if left == zero {
+            return;
+        }
+        if left.into() <= FEW_LANES {
+            for lane in (0..run.len()).filter(|&lane| waiting[lane] != zero) {
+                count_one(slots, limit, offset + lane, run[lane]);
+            }
             return;
         }
     }

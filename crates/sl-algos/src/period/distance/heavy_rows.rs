@@ -9,9 +9,9 @@ use sl_hash::SeedStream;
 use super::{
     blocks::{
         BLOCK, OFFSETS, QUARTER, add_symbols, index_below, keep_one_in_four, mix, random_symbols,
-        round_the_ring,
     },
     counters::{Summaries, TILE},
+    ring::Aligned,
 };
 use crate::Symbol;
 
@@ -67,7 +67,12 @@ impl Plan {
 pub(super) struct HeavyRows<S> {
     plan: Plan,
     choices: Vec<u8>,
-    levels: Vec<Level<S>>,
+    /// Level 0 has all rows. Its buckets are those that count unequal pairs, which XOR rows anyway.
+    all_rows: Summaries<S, u32>,
+    level_0_buckets: usize,
+    key: u64,
+    /// Levels 1 and up.
+    samples: Vec<Level<S>>,
 }
 
 #[derive(Clone, Debug)]
@@ -76,9 +81,9 @@ struct Level<S> {
     /// Blocks of this column so far.
     blocks: u64,
     /// Rows waiting to make up a block: the first `waiting` of these.
-    pending: Vec<S>,
+    pending: Aligned<S>,
     waiting: usize,
-    xors: Vec<S>,
+    xors: Aligned<S>,
     summaries: Summaries<S, u32>,
 }
 
@@ -87,45 +92,55 @@ impl<S: Symbol> HeavyRows<S> {
         let level = |buckets| Level {
             key: stream.next_u64(),
             blocks: 0,
-            pending: vec![S::default(); BLOCK],
+            pending: Aligned::zeroed(BLOCK),
             waiting: 0,
-            xors: vec![S::default(); buckets],
+            xors: Aligned::zeroed(buckets),
             summaries: Summaries::new(plan.slots),
         };
         Self {
             plan,
-            levels: plan.levels(rows).map(level).collect(),
+            samples: plan.levels(rows).skip(1).map(level).collect(),
             choices: random_symbols(QUARTER + OFFSETS, stream),
+            all_rows: Summaries::new(plan.slots),
+            level_0_buckets: 0,
+            key: stream.next_u64(),
         }
     }
 
     pub fn heap_bytes(&self) -> usize {
         let level = |level: &Level<S>| {
-            (level.pending.len() + level.xors.len()) * S::BYTES + level.summaries.heap_bytes()
+            level.pending.heap_bytes() + level.xors.heap_bytes() + level.summaries.heap_bytes()
         };
         self.choices.len()
-            + self.levels.capacity() * size_of::<Level<S>>()
-            + self.levels.iter().map(level).sum::<usize>()
+            + self.all_rows.heap_bytes()
+            + self.samples.capacity() * size_of::<Level<S>>()
+            + self.samples.iter().map(level).sum::<usize>()
     }
 
-    /// Only the last block of a column may be short.
-    pub fn add_block(&mut self, block: &[S]) {
+    /// Adds rows, or buckets of them, to level 0. They start at a multiple of the block size.
+    pub fn add_to_level_0(&mut self, first: usize, symbols: &[S]) {
+        self.all_rows.add_tiles(first / TILE, symbols);
+        self.level_0_buckets = self.level_0_buckets.max(first + symbols.len());
+    }
+
+    /// Adds a block to the other levels. Only the last of a column may be short.
+    pub fn sample_block(&mut self, index: u64, block: &[S]) {
+        let hash = mix(self.key ^ index);
         if block.len() == BLOCK {
-            return descend(&mut self.levels, &self.choices, block, self.plan);
+            return sample(&mut self.samples, &self.choices, block, hash, self.plan);
         }
-        self.levels[0].pending[..block.len()].copy_from_slice(block);
-        self.levels[0].waiting = block.len();
+        let mut padded = [S::default(); BLOCK];
+        padded[..block.len()].copy_from_slice(block);
+        sample(&mut self.samples, &self.choices, &padded, hash, self.plan);
     }
 
     pub fn end_column(&mut self) {
-        for index in 0..self.levels.len() {
-            if self.levels[index].waiting > 0 {
-                flush(&mut self.levels[index..], &self.choices, self.plan);
+        for index in 0..self.samples.len() {
+            if self.samples[index].waiting > 0 {
+                flush(&mut self.samples[index..], &self.choices, self.plan);
             }
-            let level = &mut self.levels[index];
-            for (tile, xors) in level.xors.chunks(TILE).enumerate() {
-                level.summaries.add(tile, 0, xors);
-            }
+            let level = &mut self.samples[index];
+            level.summaries.add_tiles(0, &level.xors);
             level.xors.fill(S::default());
             level.blocks = 0;
         }
@@ -134,14 +149,17 @@ impl<S: Symbol> HeavyRows<S> {
     /// The total excess, given an estimate of the unequal pairs. There are at least three columns.
     pub fn excess(&self, columns: u64, unequal_pairs: f64) -> f64 {
         let size = columns as f64;
-        let index = self.plan.level_for(unequal_pairs / (size * size));
-        let index = index.min(self.levels.len() - 1);
-        let level = &self.levels[index];
+        let level = self.plan.level_for(unequal_pairs / (size * size));
+        let level = level.min(self.samples.len());
+        let (summaries, buckets) = match self.samples[..level].last() {
+            Some(level) => (&level.summaries, level.xors.len()),
+            None => (&self.all_rows, self.level_0_buckets),
+        };
         let mut excess = 0.0;
-        for bucket in 0..level.xors.len() {
-            let counts = level.summaries.entries(bucket).map(|(_, count)| count);
+        for bucket in 0..buckets {
+            let counts = summaries.entries(bucket).map(|(_, count)| count);
             // Each count is low by anything up to this; the middle halves the worst error.
-            let missed = level.summaries.undercount(columns, counts.clone().sum()) as f64 / 2.0;
+            let missed = summaries.undercount(columns, counts.clone().sum()) as f64 / 2.0;
             let (mut top, mut equal_pairs) = (missed.max(1.0), 0.0);
             for count in counts.map(|count| count as f64 + missed) {
                 top = top.max(count);
@@ -150,13 +168,28 @@ impl<S: Symbol> HeavyRows<S> {
             // r − u/(d − 1), where r = d − top and u = d(d − 1)/2 − equal pairs.
             excess += (size / 2.0 - top + equal_pairs / (size - 1.0)).max(0.0);
         }
-        excess * (1u64 << (2 * index)) as f64
+        excess * (1u64 << (2 * level)) as f64
     }
 }
 
-/// Adds a block to the first of these levels, and a quarter of its rows to the next.
-fn descend<S: Symbol>(levels: &mut [Level<S>], choices: &[u8], block: &[S], plan: Plan) {
+/// Gives a quarter of the block's rows to the first of these levels.
+fn sample<S: Symbol>(levels: &mut [Level<S>], choices: &[u8], block: &[S], hash: u64, plan: Plan) {
+    let Some(level) = levels.first_mut() else {
+        return;
+    };
+    let row_choices = &choices[hash as usize % OFFSETS..];
+    let kept = &mut level.pending[level.waiting..];
+    keep_one_in_four(block, row_choices, (hash >> 16) as u8, kept);
+    level.waiting += QUARTER;
+    if level.waiting == BLOCK {
+        flush(levels, choices, plan);
+    }
+}
+
+/// Adds the first level's pending rows to its buckets, and samples them for the next.
+fn flush<S: Symbol>(levels: &mut [Level<S>], choices: &[u8], plan: Plan) {
     let [level, above @ ..] = levels else { return };
+    level.pending[std::mem::take(&mut level.waiting)..].fill(S::default());
     let hash = mix(level.key ^ level.blocks);
     let start = if level.xors.len() < plan.buckets {
         // Every row has a bucket to itself.
@@ -165,25 +198,6 @@ fn descend<S: Symbol>(levels: &mut [Level<S>], choices: &[u8], block: &[S], plan
         index_below(level.xors.len(), hash)
     };
     level.blocks += 1;
-    for (rows, buckets) in round_the_ring(BLOCK, start, level.xors.len()) {
-        add_symbols(&block[rows], &mut level.xors[buckets]);
-    }
-    let Some(next) = above.first_mut() else {
-        return;
-    };
-    let row_choices = &choices[hash as usize % OFFSETS..];
-    let kept = &mut next.pending[next.waiting..];
-    keep_one_in_four(block, row_choices, (hash >> 16) as u8, kept);
-    next.waiting += QUARTER;
-    if next.waiting == BLOCK {
-        flush(above, choices, plan);
-    }
-}
-
-/// Passes on the first level's pending rows, padded with zeros, which are uniform rows.
-fn flush<S: Symbol>(levels: &mut [Level<S>], choices: &[u8], plan: Plan) {
-    let mut block = std::mem::take(&mut levels[0].pending);
-    block[std::mem::take(&mut levels[0].waiting)..].fill(S::default());
-    descend(levels, choices, &block, plan);
-    levels[0].pending = block;
+    add_symbols(&level.pending, start, &mut level.xors);
+    sample(above, choices, &level.pending, hash, plan);
 }

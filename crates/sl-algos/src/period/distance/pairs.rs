@@ -8,11 +8,17 @@ use std::ops::AddAssign;
 
 use sl_hash::SeedStream;
 
-use super::blocks::{
-    BLOCK, OFFSETS, SignKeys, add_signs, index_below, mix, narrow, random_symbols, round_the_ring,
-    widen,
+use super::{
+    blocks::{
+        BLOCK, OFFSETS, SignKeys, add_signs, index_below, mix, narrow, place_cells, random_symbols,
+    },
+    ring::{Aligned, STEP},
 };
 use crate::Symbol;
+
+/// The sum of about this many random signs leaves an `i8` with probability under 10^-20.
+const SIGNS_IN_A_BYTE: usize = 160;
+const MOST_PLACES: usize = 128;
 
 /// The sizes for a relative error that is exceeded with probability under 1/20.
 #[derive(Clone, Copy, Debug)]
@@ -24,18 +30,23 @@ pub(super) struct Widths {
 impl Widths {
     /// The relative variance is about 3.5/buckets + 2/cells at worst, so `error` is 2.6 standard
     /// deviations. The margin over 2 pays for small distances, where one collision decides.
-    pub fn new(error: f64, rows: u64, columns: u64) -> Self {
+    pub fn new(error: f64, least_buckets: usize, rows: u64, columns: u64) -> Self {
         // Sums of signs must stay within 16 bits, and their totals within 32.
-        let least = (rows >> 22).max((rows * columns) >> 28).min(rows) as usize;
-        let buckets = ((37.0 / (error * error)) as usize).max(BLOCK).max(least);
+        let for_range = (rows >> 22).max((rows * columns) >> 28).min(rows) as usize;
+        let for_error = (36.0 / (error * error)) as usize;
+        let buckets = for_error
+            .max(for_range)
+            .max(least_buckets)
+            .next_multiple_of(STEP);
         Self {
             buckets,
-            cells: ((41.0 / (error * error)) as usize).max(buckets.min(rows as usize)),
+            // A cell of one column must stay within 8 bits.
+            cells: ((38.0 / (error * error)) as usize).max(buckets.min(rows as usize) / 4),
         }
     }
 
     pub fn most_bytes<S: Symbol>(self) -> u64 {
-        (self.buckets as u64) * (10 + S::BYTES as u64) + self.cells as u64 * 9
+        (self.buckets as u64) * (11 + S::BYTES as u64) + self.cells as u64 * 9
     }
 }
 
@@ -53,9 +64,10 @@ impl<S: Symbol> UnequalPairs<S> {
         }
         Self::Folded(Folded {
             key: stream.next_u64(),
-            row_keys: random_symbols(BLOCK + OFFSETS, stream),
+            row_keys: random_symbols(BLOCK + STEP + OFFSETS, stream),
+            recent_sums: Aligned::zeroed(widths.buckets),
             sums: vec![0; widths.buckets],
-            xors: vec![S::default(); widths.buckets],
+            xors: Aligned::zeroed(widths.buckets),
             sum_totals: vec![0; widths.buckets],
             sum_squares: 0,
             odd_columns: vec![0; widths.buckets],
@@ -68,8 +80,9 @@ impl<S: Symbol> UnequalPairs<S> {
             Self::Direct(cells) => cells.heap_bytes(),
             Self::Folded(folded) => {
                 size_of_val(&*folded.row_keys)
+                    + folded.recent_sums.heap_bytes()
                     + size_of_val(&*folded.sums)
-                    + size_of_val(&*folded.xors)
+                    + folded.xors.heap_bytes()
                     + size_of_val(&*folded.sum_totals)
                     + size_of_val(&*folded.odd_columns)
                     + folded.cells.heap_bytes()
@@ -79,11 +92,16 @@ impl<S: Symbol> UnequalPairs<S> {
 
     pub fn add_block(&mut self, index: u64, block: &[S]) {
         match self {
-            Self::Direct(cells) => {
-                let rows = index as usize * BLOCK..;
-                cells.add(rows.zip(block).map(|(row, &symbol)| (row, symbol, false)));
-            }
+            Self::Direct(cells) => cells.add(index as usize * BLOCK, block, |_| false),
             Self::Folded(folded) => folded.add_block(index, block),
+        }
+    }
+
+    /// Each bucket's XOR of its symbols in this column, unless the rows are too few for buckets.
+    pub fn xors(&self) -> Option<&[S]> {
+        match self {
+            Self::Direct(_) => None,
+            Self::Folded(folded) => Some(&folded.xors),
         }
     }
 
@@ -115,8 +133,8 @@ fn scatter<T: Copy + Into<i64>>(count: u64, squared_norms: i128, totals: &[T]) -
 pub(super) struct CellSketch<T> {
     key: u64,
     column: Vec<i8>,
-    /// What to clear after a short column. It has no capacity where clearing all is cheaper.
-    touched: Vec<u32>,
+    /// The last cells' counters, doubled, plus 1 for a negative sign. A short column is all here.
+    places: Vec<u32>,
     totals: Vec<T>,
     squared_norms: i128,
 }
@@ -126,40 +144,59 @@ impl<T: Copy + Default + From<i8> + Into<i64> + AddAssign> CellSketch<T> {
         Self {
             key: stream.next_u64(),
             column: vec![0; width],
-            touched: Vec::with_capacity(if rows < width / 32 { rows } else { 0 }),
+            places: vec![0; rows.min(MOST_PLACES)],
             totals: vec![T::default(); width],
             squared_norms: 0,
         }
     }
 
     fn heap_bytes(&self) -> usize {
-        self.column.len() + size_of_val(&*self.totals) + self.touched.capacity() * size_of::<u32>()
+        self.column.len() + size_of_val(&*self.totals) + size_of_val(&*self.places)
     }
 
-    /// Adds (row, symbol, whether to negate) cells to the current column.
+    /// Adds the cells of the rows from `first_row` on to the current column.
     #[inline]
-    fn add<S: Symbol>(&mut self, cells: impl Iterator<Item = (usize, S, bool)>) {
+    fn add<S: Symbol>(
+        &mut self,
+        first_row: usize,
+        symbols: &[S],
+        is_negated: impl Fn(usize) -> bool,
+    ) {
+        let column = &mut self.column[..];
+        let totals = &mut self.totals[..column.len()];
         let mut growth = 0;
-        for (row, symbol, negate) in cells {
-            let hash = mix(self.key ^ ((row as u64) << 32 | u64::from(widen(symbol))));
-            let at = index_below(self.column.len(), hash);
-            let sign = 1 - 2 * ((hash as i8 & 1) ^ i8::from(negate));
-            growth += 2 * i64::from(sign) * i64::from(self.column[at]) + 1;
-            self.column[at] = self.column[at].wrapping_add(sign);
-            self.totals[at] += T::from(sign);
-            if self.touched.capacity() > 0 {
-                self.touched.push(at as u32);
+        for (symbols, first_row) in symbols
+            .chunks(MOST_PLACES)
+            .zip((first_row..).step_by(MOST_PLACES))
+        {
+            let places = &mut self.places[..symbols.len()];
+            place_cells(
+                self.key,
+                first_row as u32,
+                symbols,
+                column.len() as u32,
+                places,
+            );
+            for (&place, row) in places.iter().zip(first_row..) {
+                let at = place as usize >> 1;
+                let sign = 1 - 2 * ((place & 1) as i8 ^ i8::from(is_negated(row)));
+                growth += i64::from(sign.wrapping_mul(column[at]));
+                column[at] = column[at].wrapping_add(sign);
+                totals[at] += T::from(sign);
             }
         }
+        // (c ± 1)² − c² = ±2c + 1.
+        let growth = 2 * growth + symbols.len() as i64;
         self.squared_norms += i128::from(growth);
     }
 
     fn end_column(&mut self) {
-        if self.touched.is_empty() {
-            self.column.fill(0);
+        let column = &mut self.column[..];
+        if self.places.len() == MOST_PLACES {
+            return column.fill(0);
         }
-        for at in self.touched.drain(..) {
-            self.column[at as usize] = 0;
+        for &place in &self.places {
+            column[place as usize >> 1] = 0;
         }
     }
 
@@ -179,8 +216,10 @@ impl<T: Copy + Default + From<i8> + Into<i64> + AddAssign> CellSketch<T> {
 pub(super) struct Folded<S> {
     key: u64,
     row_keys: Vec<S>,
+    /// Bytes are twice as fast. They are carried into `sums` before they can overflow.
+    recent_sums: Aligned<i8>,
     sums: Vec<i16>,
-    xors: Vec<S>,
+    xors: Aligned<S>,
     sum_totals: Vec<i32>,
     sum_squares: i128,
     odd_columns: Vec<u32>,
@@ -193,33 +232,40 @@ impl<S: Symbol> Folded<S> {
         let keys = mix(places);
         let pads = &self.row_keys[places as usize % OFFSETS..];
         let masks = &self.row_keys[(places >> 16) as usize % OFFSETS..];
-        let start = index_below(self.sums.len(), places);
-        for (rows, buckets) in round_the_ring(block.len(), start, self.sums.len()) {
-            let keys = SignKeys {
-                pads: &pads[rows.clone()],
-                masks: &masks[rows.clone()],
-                block_pad: narrow(keys as u32),
-                block_mask: narrow((keys >> 32) as u32),
-            };
-            let sums = &mut self.sums[buckets.clone()];
-            add_signs(&block[rows], keys, sums, &mut self.xors[buckets]);
+        let buckets = self.sums.len();
+        let keys = SignKeys {
+            pads,
+            masks,
+            block_pad: narrow(keys as u32),
+            block_mask: narrow((keys >> 32) as u32),
+        };
+        let start = index_below(buckets, places);
+        add_signs(block, start, keys, &mut self.recent_sums, &mut self.xors);
+        if (index + 1).is_multiple_of((buckets * SIGNS_IN_A_BYTE / BLOCK) as u64) {
+            self.carry();
+        }
+    }
+
+    fn carry(&mut self) {
+        for (sum, recent) in self.sums.iter_mut().zip(&mut *self.recent_sums) {
+            *sum = sum.wrapping_add(std::mem::take(recent).into());
         }
     }
 
     fn end_column(&mut self) {
+        self.carry();
         // A changed sign moves a sum by 2, so this bit is the parity of the changes.
         let is_odd = |sum: i16| sum & 2 != 0;
         let mut squares = 0;
         let totals = self.sum_totals.iter_mut().zip(&mut self.odd_columns);
-        for ((total, odd), &sum) in totals.zip(&self.sums) {
+        for ((total, odd), &sum) in totals.zip(&*self.sums) {
             *total = total.wrapping_add(sum.into());
             *odd += u32::from(is_odd(sum));
             squares += i64::from(i32::from(sum).pow(2));
         }
         self.sum_squares += i128::from(squares);
-        let buckets = self.xors.iter().zip(&self.sums).enumerate();
-        self.cells
-            .add(buckets.map(|(bucket, (&xor, &sum))| (bucket, xor, is_odd(sum))));
+        let sums = &self.sums[..];
+        self.cells.add(0, &self.xors, |bucket| is_odd(sums[bucket]));
         self.cells.end_column();
         self.sums.fill(0);
         self.xors.fill(S::default());

@@ -46,6 +46,8 @@ impl<S: Symbol> Randomized<S> {
         }
         let plan = (method == Method::Sketch).then(|| Plan::new(accuracy.epsilon()));
         let error = pair_error(method, accuracy.epsilon());
+        let least_buckets = plan.map_or(BLOCK, |plan| plan.buckets);
+        let widths = |rows, columns| Widths::new(error, least_buckets, rows, columns);
         let (columns, longer) = (length / period, length % period);
         let shapes = [(longer, columns + 1), (period - longer, columns)];
         let copies = |rows, columns| match (rows, columns) {
@@ -62,7 +64,7 @@ impl<S: Symbol> Randomized<S> {
                 copies => {
                     let heavy =
                         plan_for(columns).map_or(0, |plan| plan.most_bytes::<S>(rows, columns));
-                    (Widths::new(error, rows, columns).most_bytes::<S>() + heavy) * copies as u64
+                    (widths(rows, columns).most_bytes::<S>() + heavy) * copies as u64
                 }
             });
         if most_bytes.sum::<u64>() > MAX_STATE_BYTES {
@@ -72,7 +74,7 @@ impl<S: Symbol> Randomized<S> {
         let mut stream = seed.stream("period distance");
         let matrices = shapes.map(|(rows, columns)| {
             let copy = |_| {
-                let pairs = UnequalPairs::new(Widths::new(error, rows, columns), rows, &mut stream);
+                let pairs = UnequalPairs::new(widths(rows, columns), rows, &mut stream);
                 let heavy = plan_for(columns).map(|plan| HeavyRows::new(plan, rows, &mut stream));
                 (pairs, heavy)
             };
@@ -168,10 +170,16 @@ impl<S: Symbol> Matrix<S> {
         if is_complete {
             for (pairs, heavy) in &mut self.copies {
                 pairs.add_block(index, block);
+                let ends_column = end == self.rows;
                 if let Some(heavy) = heavy {
-                    heavy.add_block(block);
+                    heavy.sample_block(index, block);
+                    match pairs.xors() {
+                        None => heavy.add_to_level_0(index as usize * BLOCK, block),
+                        Some(xors) if ends_column => heavy.add_to_level_0(0, xors),
+                        Some(_) => {}
+                    }
                 }
-                if end == self.rows {
+                if ends_column {
                     pairs.end_column();
                     heavy.iter_mut().for_each(HeavyRows::end_column);
                 }
