@@ -12,12 +12,9 @@ use super::{
     Config,
     level::{Level, Start},
     rolling::{element, random_base},
-    tally::{Tally, check_sample_bytes},
+    tally::{Tally, WORTH_LOWERING, check_sample_bytes},
 };
 use crate::{Error, Estimate, Seed, Symbol};
-
-/// Each level's prefixes are this many times longer than the last.
-const GROWTH: u64 = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Follower {
@@ -48,9 +45,15 @@ pub(super) struct Follower {
 impl Follower {
     pub fn new(config: Config, wanted: usize, rate: f64, seed: Seed) -> Self {
         let base = random_base(seed);
-        let first_length = config.length.min(config.first_level);
-        let longer =
-            |&length: &u64| (length < config.length).then(|| config.length.min(length * GROWTH));
+        // Fewer levels hold fewer prefixes for each sample, but more starts for each prefix. Samples
+        // are many for k > 0.
+        let (first_length, growth) = match config.moment {
+            0.0 => (config.first_level, 4),
+            _ => (2 * config.first_level, 16),
+        };
+        let first_length = config.length.min(first_length);
+        let longer = |length: u64| config.length.min(length * growth);
+        let lengths = std::iter::successors(Some(first_length), |&length| Some(longer(length)));
         let mut tally = Tally::new(config.moment, 0, seed);
         tally.thin_to(rate);
         Self {
@@ -65,8 +68,9 @@ impl Follower {
             oldest: 0,
             first_length: first_length as usize,
             first_shift: base.pow(first_length),
-            levels: std::iter::successors(longer(&first_length), longer)
-                .map(|next_length| Level::new(base, next_length))
+            levels: lengths
+                .take_while(|&length| length < config.length)
+                .map(|length| Level::new(base, length, longer(length)))
                 .collect(),
             next_due: u64::MAX,
             tally,
@@ -173,7 +177,7 @@ impl Follower {
         for level in self.levels.iter_mut().rev() {
             for key in needed.drain(..) {
                 if let Some(prefix) = level.prefixes.get_mut(key) {
-                    prefix.is_needed = true;
+                    prefix.mark_needed();
                 }
             }
             // Theorem 9 again, on this record's prefixes: there are at least as many substrings.
@@ -181,13 +185,14 @@ impl Follower {
             level.prefixes.retain(|_, prefix| {
                 let is_open = prefix.last_sampled >= oldest_open;
                 let is_sampled = priorities.of(prefix.last_sampled) < rate;
-                distinct += usize::from(is_open && prefix.is_last && is_sampled);
-                let keep = std::mem::take(&mut prefix.is_needed) || is_open;
+                distinct += usize::from(is_open && prefix.was_last_seen_sampled() && is_sampled);
+                let keep = prefix.take_mark() || is_open;
                 if keep {
-                    needed.push(prefix.parent);
+                    needed.push(prefix.parent());
                 }
                 keep
             });
+            level.shrink();
             held += level.prefixes.len();
             most_distinct = most_distinct.max(distinct);
         }
@@ -195,12 +200,10 @@ impl Follower {
         let enough = if self.config.moment > 0.0 {
             let substrings = self.earlier_substrings + next_start - self.record_start;
             self.tally.rate_needed(substrings, self.config.accuracy)
-        } else if most_distinct > 2 * self.wanted {
-            rate / 2.0
         } else {
-            rate
+            rate * self.wanted as f64 / most_distinct.max(1) as f64
         };
-        if enough < 0.8 * rate {
+        if enough < WORTH_LOWERING * rate {
             self.planned.push_back((next_start, enough));
         }
         self.samples_until_sweep = (self.wanted / 4).max(held / 16).max(1);

@@ -6,7 +6,7 @@
 
 use std::{
     cmp::Reverse,
-    collections::{BinaryHeap, binary_heap::PeekMut},
+    collections::{BinaryHeap, VecDeque, binary_heap::PeekMut},
 };
 
 use sl_field::{Field, Fp61};
@@ -22,19 +22,48 @@ pub(super) struct Start {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Prefix {
-    /// The key of the shorter prefix, a level down.
-    pub parent: u64,
+    /// The key of the shorter prefix, a level down. Keys leave the top bit free for `NEEDED`.
+    parent: u64,
     pub last_sampled: u64,
-    /// Whether the last occurrence is the sampled one.
-    pub is_last: bool,
-    /// Whether a longer prefix needs this one; set and cleared within a sweep.
-    pub is_needed: bool,
+    /// The low bits of the last start. Should they wrap, only the choice of queue is misled.
+    last_seen: u32,
     /// The run that the next occurrence may extend, if it still belongs to this prefix.
     run: u32,
 }
 
+impl Prefix {
+    const NEEDED: u64 = 1 << 63;
+
+    fn new(parent: u64, position: u64) -> Self {
+        Self {
+            parent,
+            last_sampled: position,
+            last_seen: position as u32,
+            run: u32::MAX,
+        }
+    }
+
+    pub fn parent(&self) -> u64 {
+        self.parent & !Self::NEEDED
+    }
+
+    pub fn was_last_seen_sampled(&self) -> bool {
+        self.last_seen == self.last_sampled as u32
+    }
+
+    /// Notes, for the sweep under way, that a longer prefix starts with this one.
+    pub fn mark_needed(&mut self) {
+        self.parent |= Self::NEEDED;
+    }
+
+    pub fn take_mark(&mut self) -> bool {
+        let parent = self.parent();
+        std::mem::replace(&mut self.parent, parent) != parent
+    }
+}
+
 /// Equally spaced starts of one prefix, with the same text in every gap. Occurrences that overlap
-/// are always so, which leaves a prefix O(1) runs in a level.
+/// by half are always so, which leaves a prefix O(1) runs and lone starts in a level.
 #[derive(Clone, Copy, Debug)]
 struct Run {
     key: u64,
@@ -68,9 +97,12 @@ impl Run {
 #[derive(Clone, Debug)]
 pub(super) struct Level {
     base: Fp61,
+    length: u64,
     next_length: u64,
     pub next_shift: Fp61,
     pub prefixes: KeyMap<Prefix>,
+    /// Starts that are far from their prefix's last, in order, each with its prefix's key.
+    lone: VecDeque<(Start, u64)>,
     runs: Vec<Run>,
     free_runs: Vec<u32>,
     /// The first start of each run.
@@ -78,12 +110,14 @@ pub(super) struct Level {
 }
 
 impl Level {
-    pub fn new(base: Fp61, next_length: u64) -> Self {
+    pub fn new(base: Fp61, length: u64, next_length: u64) -> Self {
         Self {
             base,
+            length,
             next_length,
             next_shift: base.pow(next_length),
             prefixes: KeyMap::with_capacity(0),
+            lone: VecDeque::new(),
             runs: Vec::new(),
             free_runs: Vec::new(),
             queue: BinaryHeap::new(),
@@ -92,12 +126,21 @@ impl Level {
 
     pub fn heap_bytes(&self) -> usize {
         self.prefixes.heap_bytes()
+            + self.lone.capacity() * size_of::<(Start, u64)>()
             + self.runs.capacity() * size_of::<Run>()
             + self.free_runs.capacity() * size_of::<u32>()
             + self.queue.capacity() * size_of::<(u64, u32)>()
     }
 
+    /// The levels are fullest one after another, so each gives back what it no longer needs.
+    pub fn shrink(&mut self) {
+        if self.lone.len() < self.lone.capacity() / 2 {
+            self.lone.shrink_to(self.lone.len() * 5 / 4);
+        }
+    }
+
     pub fn drop_waiting(&mut self) {
+        self.lone.clear();
         self.runs.clear();
         self.free_runs.clear();
         self.queue.clear();
@@ -106,8 +149,12 @@ impl Level {
     /// The position of the stream at which the first waiting start reaches the next length.
     #[inline]
     pub fn due(&self) -> u64 {
-        let first = self.queue.peek();
-        first.map_or(u64::MAX, |Reverse((start, _))| start + self.next_length)
+        let lone = self
+            .lone
+            .front()
+            .map_or(u64::MAX, |(start, _)| start.position);
+        let in_run = self.queue.peek().map_or(u64::MAX, |first| first.0.0);
+        lone.min(in_run).saturating_add(self.next_length)
     }
 
     /// Makes the start wait if its prefix is known, as that of a sampled start always becomes.
@@ -116,13 +163,20 @@ impl Level {
     pub fn offer(&mut self, key: u64, start: Start, is_sampled: bool, parent: u64) -> bool {
         let Some(prefix) = self.prefixes.get_mut(key) else {
             if is_sampled {
-                self.add_prefix(key, start, parent);
+                self.prefixes
+                    .insert(key, Prefix::new(parent, start.position));
+                self.wait_alone(key, start);
             }
             return is_sampled;
         };
-        prefix.is_last = is_sampled;
+        let step = (start.position as u32).wrapping_sub(prefix.last_seen);
+        prefix.last_seen = start.position as u32;
         if is_sampled {
             prefix.last_sampled = start.position;
+        }
+        if u64::from(step) > self.length / 2 {
+            self.wait_alone(key, start);
+            return true;
         }
         let run = self.runs.get_mut(prefix.run as usize);
         if !run.is_some_and(|run| run.key == key && run.count > 0 && run.extend(start, self.base)) {
@@ -132,27 +186,28 @@ impl Level {
         true
     }
 
-    fn add_prefix(&mut self, key: u64, start: Start, parent: u64) {
-        let run = new_run(&mut self.runs, &mut self.free_runs, key, start);
-        self.queue.push(Reverse((start.position, run)));
-        let prefix = Prefix {
-            parent,
-            last_sampled: start.position,
-            is_last: true,
-            is_needed: false,
-            run,
-        };
-        self.prefixes.insert(key, prefix);
+    fn wait_alone(&mut self, key: u64, start: Start) {
+        if self.lone.len() == self.lone.capacity() {
+            self.lone.reserve_exact(self.lone.len() / 4 + 16);
+        }
+        self.lone.push_back((start, key));
     }
 
     /// Removes the start that is due at `position`, if any, and returns it with its prefix's key.
     #[inline]
     pub fn take_due(&mut self, position: u64) -> Option<(Start, u64)> {
-        if self.due() != position {
-            return None;
+        let position = position.checked_sub(self.next_length)?;
+        if let Some(lone) = self
+            .lone
+            .pop_front_if(|(start, _)| start.position == position)
+        {
+            return Some(lone);
         }
-        let mut first = self.queue.peek_mut()?;
-        let Reverse((position, index)) = *first;
+        let mut first = self
+            .queue
+            .peek_mut()
+            .filter(|first| first.0.0 == position)?;
+        let index = first.0.1;
         let run = &mut self.runs[index as usize];
         let before = run.first_before;
         run.count -= 1;

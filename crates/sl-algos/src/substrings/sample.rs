@@ -6,7 +6,7 @@ use super::{
     delay::{DelayLine, Lost},
     follower::Follower,
     rolling::{Rolling, random_base},
-    tally::Tally,
+    tally::{Tally, sample_size},
 };
 use crate::{Error, Estimate, Seed, Symbol};
 
@@ -31,9 +31,7 @@ struct Few<S> {
 
 impl<S: Symbol> Samples<S> {
     pub fn new(config: Config, seed: Seed) -> Self {
-        let (epsilon, delta) = (config.accuracy.epsilon(), config.accuracy.delta());
-        // Chernoff's bound, for a sample of this expected size.
-        let wanted = (2.0 + epsilon) * libm::log(2.0 / delta) / (epsilon * epsilon);
+        let wanted = sample_size(config.accuracy);
         let (mut limit, mut rate) = (config.exact_up_to.max(1), 1.0);
         if config.moment == 0.0 {
             // Samples matter only past the limit, and up to rate × d are open at once: balance the two.

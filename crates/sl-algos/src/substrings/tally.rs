@@ -8,6 +8,8 @@ use super::key_map::KeyMap;
 use crate::{Accuracy, Error, Estimate, Seed, period::distance::mix};
 
 const MAX_SAMPLE_BYTES: usize = 8 << 30;
+/// A rate is lowered only to below this share of itself, since thinning reads every sample.
+pub(super) const WORTH_LOWERING: f64 = 0.8;
 
 /// Gives each position a priority. It is sampled at every rate above that.
 #[derive(Clone, Copy, Debug)]
@@ -101,10 +103,19 @@ impl<P: Copy> Tally<P> {
     /// The relative variance is at most about k²/(rate·F^(1/k))^min(k, 2). It is worst where one
     /// substring dominates, whose wait for a sample has an exponential tail.
     pub fn rate_needed(&self, substrings: u64, accuracy: Accuracy) -> f64 {
-        let k = self.moment;
-        let norm = libm::pow(substrings as f64, 1.0 / k).max(self.largest as f64);
-        let deviations = (-libm::log(accuracy.delta())).max(1.0);
-        libm::pow(k * deviations / accuracy.epsilon(), (2.0 / k).max(1.0)) / norm
+        let (k, substrings) = (self.moment, substrings as f64);
+        let deviations = (-libm::log(accuracy.delta())).max(1.0) / accuracy.epsilon();
+        let rate =
+            |factor: f64, norm: f64| libm::pow(factor * deviations, (2.0 / k).max(1.0)) / norm;
+        // Substrings that are frequent enough to add variance also lift F above their number.
+        let factor = if k > 2.0 {
+            libm::pow(k - 1.0, 1.0 - 1.0 / k)
+        } else {
+            k / 2.0
+        };
+        let for_frequent =
+            rate(factor, libm::pow(substrings, 1.0 / k)).min(rate(k, self.largest as f64));
+        for_frequent.max(sample_size(accuracy) / substrings)
     }
 
     pub fn estimate(&self, accuracy: Accuracy) -> Estimate {
@@ -131,6 +142,12 @@ impl<P: Copy> Tally<P> {
         }
         total
     }
+}
+
+/// The expected size at which a sample's size is within 1 ± ε of that, by Chernoff's bound.
+pub(super) fn sample_size(accuracy: Accuracy) -> f64 {
+    let epsilon = accuracy.epsilon();
+    (2.0 + epsilon) * libm::log(2.0 / accuracy.delta()) / (epsilon * epsilon)
 }
 
 pub(super) fn check_sample_bytes(bytes: usize) -> Result<(), Error> {

@@ -71,7 +71,7 @@ fn check_follower(records: &[&[u8]], length: usize, k: f64, rate: f64, seed: u64
         .with_accuracy(accuracy);
     config.first_level = 1 + seed % 3;
     // With k = 0 a small sample would lower the rate; otherwise it only makes sweeps frequent.
-    let wanted = if k == 0.0 { 400 } else { 1 };
+    let wanted = if k == 0.0 { 600 } else { 1 };
     let mut follower = Follower::new(config, wanted, rate, Seed::new(seed));
     let mut oracle = Tally::new(k, 0, Seed::new(seed));
     oracle.thin_to(rate);

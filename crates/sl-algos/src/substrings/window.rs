@@ -9,7 +9,7 @@ use sl_sketch::{
 use super::{
     Config,
     canonical::{Hashed, Packed},
-    tally::{Tally, check_sample_bytes},
+    tally::{Tally, WORTH_LOWERING, check_sample_bytes},
 };
 use crate::{
     Error, Estimate, Seed, Symbol,
@@ -149,8 +149,7 @@ impl<S: Symbol> Windows<S> {
         }
         if self.config.moment > 2.0 {
             let needed = tally.rate_needed(self.passed_on, self.config.accuracy);
-            // Thinning reads every entry, so wait until it is worth it.
-            if needed < 0.8 * rate {
+            if needed < WORTH_LOWERING * rate {
                 tally.thin_to(needed);
             }
             return check_sample_bytes(tally.heap_bytes());
