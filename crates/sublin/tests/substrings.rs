@@ -73,7 +73,7 @@ fn large_counts_come_with_bounds() {
 fn refusals_say_what_to_do() {
     let sandbox = Sandbox::new();
     let run = |args: &str| sandbox.pipe(&format!("substrings - {args}"), "ACGT");
-    run("-d 0").fails_with(&["at least 1"]);
+    run("-d 0").fails_with(&["from 1"]);
     run("-d 1E").fails_with(&["2^48"]);
     run("-d 1T --method window").fails_with(&["4 GiB", "sample"]);
     run("-d 2 --moment -1").fails_with(&["moment", "0.001 to 16"]);

@@ -33,7 +33,7 @@ pub struct Args {
     /// The stream
     file: PathBuf,
     /// The period, in symbols
-    #[arg(short, long, value_name = "P", value_parser = parse_period)]
+    #[arg(short, long, value_name = "P", value_parser = parse_size)]
     period: u64,
     /// The exact number of symbols, in each record if there are several
     #[arg(long, value_name = "N", value_parser = parse_size)]
@@ -62,13 +62,6 @@ enum MethodArg {
     Pairs,
     /// Within 1 ± eps, in memory logarithmic in P; needs the length
     Sketch,
-}
-
-fn parse_period(text: &str) -> Result<u64, String> {
-    match parse_size(text)? {
-        0 => Err("the period must be at least 1".to_owned()),
-        period => Ok(period),
-    }
 }
 
 pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {

@@ -33,7 +33,7 @@ pub struct Args {
     /// The stream
     file: PathBuf,
     /// The length of the substrings, in symbols
-    #[arg(short = 'd', long, value_name = "D", value_parser = parse_length)]
+    #[arg(short = 'd', long, value_name = "D", value_parser = parse_size)]
     substring_length: u64,
     /// Sum the K-th powers of the substrings' counts: 0 counts the distinct ones, 1 all of them
     #[arg(
@@ -66,13 +66,6 @@ enum MethodArg {
     Window,
     /// Holds no substring; not with --canonical, or a moment between 0 and 1
     Sample,
-}
-
-fn parse_length(text: &str) -> Result<u64, String> {
-    match parse_size(text)? {
-        0 => Err("the substring length must be at least 1".to_owned()),
-        length => Ok(length),
-    }
 }
 
 pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {
