@@ -59,8 +59,11 @@ fn faster_awk(vertices: usize, prefix: &str) -> Option<&'static str> {
         let output = awk(program, sample.path()).output().ok()?;
         (output.stdout == b"1\n").then(|| (start.elapsed(), program))
     };
-    let times = ["gawk", "mawk", "awk"].into_iter().filter_map(time);
-    times.min().map(|(_, program)| program)
+    let times = ["gawk", "mawk"].into_iter().filter_map(time);
+    times
+        .min()
+        .or_else(|| time("awk"))
+        .map(|(_, program)| program)
 }
 
 pub fn suite(suite: &mut Suite, scale: Scale) {
