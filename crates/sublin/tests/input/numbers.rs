@@ -130,6 +130,8 @@ fn flags_settle_what_is_ambiguous() {
         [1234.0, 2345.0]
     );
     assert_eq!(read(text, "--decimal-mark comma").unwrap(), [1.234, 2.345]);
+    assert_eq!(read("0\n0\n1\n0\n", "--header").unwrap(), [0.0, 1.0, 0.0]);
+    assert_eq!(read("0,1\n0,1\n", "--header --column 2").unwrap(), [1.0]);
     assert_eq!(read("a;1.234\nb;2.345\n", "").unwrap(), [1.234, 2.345]);
     assert_eq!(
         read("0.125\n-0.135\n1e-40\n", "--decimals 2").unwrap(),

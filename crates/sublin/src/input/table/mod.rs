@@ -82,6 +82,8 @@ pub(super) struct Table {
     sample: Vec<Row>,
     width: usize,
     has_warned_of_comment: bool,
+    /// A header that only `--header` tells from data may equal a real row, which must be kept.
+    is_header_forced: bool,
     has_noted_repeat: bool,
 }
 
@@ -103,6 +105,7 @@ impl Table {
             sample: Vec::new(),
             width: 0,
             has_warned_of_comment: false,
+            is_header_forced: args.header,
             has_noted_repeat: false,
         };
         let mut args = args.clone();
@@ -346,7 +349,7 @@ impl Table {
                 ));
             }
             self.consume(scanned.bytes, scanned.lines);
-            if is_row && !self.is_repeated_header() {
+            if is_row && (self.is_header_forced || !self.is_repeated_header()) {
                 self.split_stray_spaces();
                 return Ok(true);
             }
