@@ -79,7 +79,7 @@ impl Shape {
         let pair = match job.lp.p() {
             0.0 | 1.0 | 2.0 if !is_wide => 0.02,
             0.0 | 1.0 => 0.1,
-            _ => 0.4,
+            _ => 0.2,
         };
         let rows = self.layout.rows() as f64;
         let word_pairs = (self.layout.bytes_per_block() as f64 / 4.0).max(rows);

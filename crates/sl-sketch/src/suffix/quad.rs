@@ -15,10 +15,13 @@ pub(super) const ROWS: usize = 4 * LANES;
 pub(super) trait Word: bytemuck::Pod + Debug + Default + PartialEq + Send {
     /// For each byte, all ones in the lanes whose bit is set.
     const MASKS: &'static [[Self; LANES]; 256];
+    /// For each side, unit and component, all ones if the product changes its sign.
+    const FLIPS: &'static [[[[Self; LANES]; 4]; 4]; 2];
     fn wrap(value: i64) -> Self;
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
-    fn negated_where(self, mask: Self) -> Self;
+    /// Negates if exactly one of the two is all ones.
+    fn negated_where(self, mask: Self, flip: Self) -> Self;
     fn to_f32(self) -> f32;
 }
 
@@ -34,6 +37,18 @@ macro_rules! word {
                 }
                 masks
             };
+            const FLIPS: &'static [[[[Self; LANES]; 4]; 4]; 2] = &{
+                let mut flips = [[[[0; LANES]; 4]; 4]; 2];
+                let mut at = 0;
+                while at < 32 {
+                    let (side, unit, component) = (at / 16, at / 4 % 4, at % 4);
+                    if is_flipped(side, unit, component) {
+                        flips[side][unit][component] = [-1; LANES];
+                    }
+                    at += 1;
+                }
+                flips
+            };
             #[inline(always)]
             fn wrap(value: i64) -> Self {
                 value as Self
@@ -47,8 +62,8 @@ macro_rules! word {
                 self.wrapping_sub(other)
             }
             #[inline(always)]
-            fn negated_where(self, mask: Self) -> Self {
-                (self ^ mask).wrapping_sub(mask)
+            fn negated_where(self, mask: Self, flip: Self) -> Self {
+                (self ^ mask ^ flip).wrapping_sub(mask ^ flip)
             }
             #[inline(always)]
             fn to_f32(self) -> f32 {
@@ -94,25 +109,21 @@ const NEGATIVE: [[bool; 4]; 4] = [
     [false, false, true, true],
 ];
 
-/// For each unit, a byte of ones for each component of the product that changes sign.
-const fn flips(from_left: bool) -> [u32; 4] {
-    let mut flips = [0; 4];
-    let mut at = 0;
-    while at < 16 {
-        let (unit, component) = (at / 4, at % 4);
-        let other = component ^ unit;
-        if (from_left && NEGATIVE[unit][other]) || (!from_left && NEGATIVE[other][unit]) {
-            flips[unit] |= 0xFF << (8 * component);
-        }
-        at += 1;
+/// Whether this component changes sign in a product with this unit.
+const fn is_flipped(side: usize, unit: usize, component: usize) -> bool {
+    if side == Side::Left as usize {
+        NEGATIVE[unit][component ^ unit]
+    } else {
+        NEGATIVE[component ^ unit][unit]
     }
-    flips
 }
 
 /// The side from which a [`Twist`] multiplies.
-pub(super) type Side = &'static [u32; 4];
-pub(super) const LEFT: Side = &flips(true);
-pub(super) const RIGHT: Side = &flips(false);
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Side {
+    Left,
+    Right,
+}
 
 /// The four components of eight quaternions.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -123,15 +134,16 @@ impl<W: Word> Quad<W> {
     #[inline(always)]
     pub fn add_twisted(&mut self, side: Side, twist: Twist, other: &Self, avx2: Option<Avx2>) {
         let unit = twist.unit();
-        let signs = ((u32::from(twist.0 & 0xFF) * 0x0101_0101) ^ side[unit]).to_le_bytes();
+        let masks = W::MASKS[usize::from(twist.0 & 0xFF)];
+        let flips = &W::FLIPS[side as usize][unit];
         for (component, sums) in self.0.iter_mut().enumerate() {
-            let masks = W::MASKS[usize::from(signs[component])];
-            let terms = other.0[component ^ unit];
+            let (terms, flips) = (other.0[component ^ unit], flips[component]);
             match avx2 {
-                Some(avx2) => *sums = avx2.add_signed(*sums, terms, masks),
+                Some(avx2) => *sums = avx2.add_signed(*sums, terms, [masks, flips]),
                 None => {
                     for lane in 0..LANES {
-                        sums[lane] = sums[lane].plus(terms[lane].negated_where(masks[lane]));
+                        let term = terms[lane].negated_where(masks[lane], flips[lane]);
+                        sums[lane] = sums[lane].plus(term);
                     }
                 }
             }
@@ -188,10 +200,10 @@ mod tests {
         for (a, b) in (0..4).flat_map(|a| (0..4).map(move |b| (a, b))) {
             let (a, b) = (Twist(a << 8 | 0x35), Twist(b << 8 | 0x9C));
             assert_eq!(
-                x.twisted(LEFT, a).twisted(RIGHT, b),
-                x.twisted(RIGHT, b).twisted(LEFT, a)
+                x.twisted(Side::Left, a).twisted(Side::Right, b),
+                x.twisted(Side::Right, b).twisted(Side::Left, a)
             );
-            assert_eq!(x.twisted(LEFT, a).twisted(LEFT, a.inverse()), x);
+            assert_eq!(x.twisted(Side::Left, a).twisted(Side::Left, a.inverse()), x);
         }
     }
 

@@ -9,7 +9,7 @@ use super::{
     config::Layout,
     embedding::Functions,
     kernel::vectorized,
-    quad::{LANES, LEFT, Quad, RIGHT, Side, Twist, Word},
+    quad::{LANES, Quad, Side, Twist, Word},
 };
 use crate::Error;
 
@@ -103,12 +103,18 @@ impl<W: Word> Tile<W> {
             let tails = &mut tails[..STRIP.min(b - first)];
             for (chunk, rhos) in self.rhos.chunks(2 * STRIP).enumerate() {
                 for (h, tail) in (first..).zip(tails.iter_mut()) {
-                    combine(tail, RIGHT, rhos, &self.columns[h + chunk * 2 * STRIP..]);
+                    combine(
+                        tail,
+                        Side::Right,
+                        rhos,
+                        &self.columns[h + chunk * 2 * STRIP..],
+                    );
                 }
             }
             for (h, tail) in (first..).zip(tails) {
                 let last_block = (pattern_length - h as u64 - 1) / b as u64;
-                self.columns[h] = tail.twisted(LEFT, self.alphas[last_block as usize].inverse());
+                self.columns[h] =
+                    tail.twisted(Side::Left, self.alphas[last_block as usize].inverse());
             }
         }
         self.columns.truncate(b);
@@ -141,11 +147,11 @@ impl<W: Word> Tile<W> {
                         .split_at((first_block % self.ring.len() as u64) as usize);
                     let (early, late) = self.alphas[..whole].split_at(whole.min(older.len()));
                     self.whole_blocks = Quad::default();
-                    combine(&mut self.whole_blocks, LEFT, early, older);
-                    combine(&mut self.whole_blocks, LEFT, late, newer);
+                    combine(&mut self.whole_blocks, Side::Left, early, older);
+                    combine(&mut self.whole_blocks, Side::Left, late, newer);
                 }
                 let alpha = *last_alpha.insert(self.alphas[whole]);
-                let base = self.whole_blocks.twisted(LEFT, alpha.inverse());
+                let base = self.whole_blocks.twisted(Side::Left, alpha.inverse());
                 let mut tail = base.zip(&self.running, W::plus);
                 let count = room.min(head + 1);
                 let targets = &self.columns[head + 1 - count..=head];
@@ -171,7 +177,8 @@ impl<W: Word> Tile<W> {
                 let place = block % self.ring.len() as u64;
                 self.ring[place as usize] = finished;
                 if let Some(alpha) = last_alpha {
-                    self.whole_blocks.add_twisted(LEFT, alpha, &finished, None);
+                    self.whole_blocks
+                        .add_twisted(Side::Left, alpha, &finished, None);
                 }
             }
         }
@@ -192,7 +199,7 @@ fn spread<W: Word>(columns: &mut [Quad<W>], alpha: Twist, palette: &[Quad<W>], s
         #[inline(always)]
         move |avx2| {
             for (column, &slot) in columns.iter_mut().zip(slots) {
-                column.add_twisted(LEFT, alpha, &palette[usize::from(slot)], avx2);
+                column.add_twisted(Side::Left, alpha, &palette[usize::from(slot)], avx2);
             }
         },
     );
@@ -219,7 +226,7 @@ fn gather<W: Word>(total: &mut Quad<W>, rhos: &[Twist], palette: &[Quad<W>], slo
         move |avx2| {
             let mut sum = *total;
             for (&rho, &slot) in rhos.iter().zip(slots) {
-                sum.add_twisted(RIGHT, rho, &palette[usize::from(slot)], avx2);
+                sum.add_twisted(Side::Right, rho, &palette[usize::from(slot)], avx2);
             }
             *total = sum;
         },
@@ -241,7 +248,7 @@ fn compare<W: Word>(
             let mut sum = *total;
             let symbols = rhos.iter().zip(slots).zip(sums);
             for (((&rho, &slot), sums), target) in symbols.zip(targets.iter().rev()) {
-                sum.add_twisted(RIGHT, rho, &palette[usize::from(slot)], avx2);
+                sum.add_twisted(Side::Right, rho, &palette[usize::from(slot)], avx2);
                 sum.add_squared_distance(target, sums, avx2);
             }
             *total = sum;

@@ -12,6 +12,7 @@ use super::{
     bytes::{Reader, write_gap},
     letter::{LONGEST, Letter},
     outline,
+    rows::Rows,
 };
 use crate::suffix::{Costs, kernel::Avx2, waves::uniform};
 
@@ -36,6 +37,8 @@ pub(super) struct Coder<S> {
     /// The block being encoded, or the stand-in being decoded.
     block: Vec<S>,
     encoded: Vec<u8>,
+    /// Present at a fractional p.
+    rows: Option<Rows>,
     /// The moments of the block being encoded.
     truths: Vec<f64>,
     /// The moments of the block last decoded.
@@ -56,6 +59,7 @@ impl<S: Letter> Coder<S> {
             symbol_bytes,
             random: seed.stream("head samples"),
             block: prefix.clone(),
+            rows: (config.lp.p().fract() != 0.0).then(|| Rows::new(prefix.len())),
             // Levels stop once they are as large as the block; the last may sample all of it.
             encoded: Vec::with_capacity(prefix.len() * (2 * symbol_bytes + 2) + 64),
             truths: vec![0.0; prefix.len() + 1],
@@ -233,13 +237,14 @@ impl<S: Letter> Coder<S> {
             Target::Truths => &mut self.truths,
             Target::Decoded => &mut self.moments,
         };
+        if let Some(rows) = &mut self.rows {
+            return rows.measure(&self.block, &self.prefix, &self.costs, shortest, moments);
+        }
         for (h, moment) in moments[..=length].iter_mut().enumerate().skip(shortest) {
             let pieces = self.block[length - h..]
                 .chunks(LONGEST)
                 .zip(self.prefix[..h].chunks(LONGEST));
-            *moment = pieces
-                .map(|(x, y)| S::moment(x, y, self.p, &self.costs, avx2))
-                .sum();
+            *moment = pieces.map(|(x, y)| S::moment(x, y, self.p, avx2)).sum();
         }
     }
 
@@ -247,6 +252,7 @@ impl<S: Letter> Coder<S> {
         size_of::<Self>()
             + (self.prefix.capacity() + self.block.capacity()) * size_of::<S>()
             + self.encoded.capacity()
+            + self.rows.as_ref().map_or(0, Rows::heap_bytes)
             + (self.truths.capacity() + self.moments.capacity()) * size_of::<f64>()
     }
 }

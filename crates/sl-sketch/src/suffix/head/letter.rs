@@ -11,8 +11,15 @@ pub(super) const LONGEST: usize = 1 << 16;
 pub(super) trait Letter: Copy + Into<u32> {
     fn narrow(symbol: u32) -> Self;
 
-    /// Σ|x − y|^p over equally long slices of at most [`LONGEST`] symbols.
-    fn moment(x: &[Self], y: &[Self], p: f64, costs: &Costs, avx2: Option<Avx2>) -> f64;
+    /// Σ|x − y|^p for p = 0, 1 or 2, over equally long slices of at most [`LONGEST`] symbols.
+    fn moment(x: &[Self], y: &[Self], p: f64, avx2: Option<Avx2>) -> f64;
+
+    /// row[i] = the cost of `symbol` against prefix[i].
+    fn fill_costs(row: &mut [f64], prefix: &[Self], symbol: u32, costs: &Costs) {
+        for (cost, &other) in row.iter_mut().zip(prefix) {
+            *cost = costs.of(symbol.abs_diff(other.into()));
+        }
+    }
 
     /// moments[i] += change(prefix[i]).
     fn add_changes(moments: &mut [f64], prefix: &[Self], change: impl Fn(u32) -> f64) {
@@ -24,15 +31,16 @@ pub(super) trait Letter: Copy + Into<u32> {
 
 /// Sums in a fixed order, in eight chains so that the additions overlap.
 #[inline(always)]
-fn tabulated_moment<S: Copy>(x: &[S], y: &[S], cost: impl Fn(S, S) -> f64) -> f64 {
+fn sum_of_squares(x: &[u32], y: &[u32]) -> f64 {
+    let square = |x: u32, y: u32| f64::from(x.abs_diff(y)) * f64::from(x.abs_diff(y));
     let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<8>(), y.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (x, y) in x.iter().zip(y) {
         for lane in 0..8 {
-            sums[lane] += cost(x[lane], y[lane]);
+            sums[lane] += square(x[lane], y[lane]);
         }
     }
-    let rest = x_rest.iter().zip(y_rest).map(|(&x, &y)| cost(x, y));
+    let rest = x_rest.iter().zip(y_rest).map(|(&x, &y)| square(x, y));
     sums.into_iter().chain(rest).sum()
 }
 
@@ -54,12 +62,19 @@ impl Letter for u8 {
     }
 
     #[inline]
-    fn moment(x: &[u8], y: &[u8], p: f64, costs: &Costs, avx2: Option<Avx2>) -> f64 {
+    fn moment(x: &[u8], y: &[u8], p: f64, avx2: Option<Avx2>) -> f64 {
         match p {
             0.0 => byte_moment::<0>(x, y, avx2).into(),
             1.0 => byte_moment::<1>(x, y, avx2).into(),
-            2.0 => byte_moment::<2>(x, y, avx2).into(),
-            _ => tabulated_moment(x, y, |x, y| costs.of(x.abs_diff(y).into())),
+            _ => byte_moment::<2>(x, y, avx2).into(),
+        }
+    }
+
+    fn fill_costs(row: &mut [f64], prefix: &[u8], symbol: u32, costs: &Costs) {
+        let table: [f64; 256] =
+            std::array::from_fn(|other| costs.of((symbol as u8).abs_diff(other as u8).into()));
+        for (cost, &other) in row.iter_mut().zip(prefix) {
+            *cost = table[usize::from(other)];
         }
     }
 
@@ -76,7 +91,7 @@ impl Letter for u32 {
         symbol
     }
 
-    fn moment(x: &[u32], y: &[u32], p: f64, costs: &Costs, _: Option<Avx2>) -> f64 {
+    fn moment(x: &[u32], y: &[u32], p: f64, _: Option<Avx2>) -> f64 {
         vectorized(
             #[inline(always)]
             move |_| {
@@ -84,10 +99,7 @@ impl Letter for u32 {
                 match p {
                     0.0 => differences.map(|d| u32::from(d != 0)).sum::<u32>().into(),
                     1.0 => differences.map(u64::from).sum::<u64>() as f64,
-                    2.0 => tabulated_moment(x, y, |x, y| {
-                        f64::from(x.abs_diff(y)) * f64::from(x.abs_diff(y))
-                    }),
-                    _ => tabulated_moment(x, y, |x, y| costs.of(x.abs_diff(y))),
+                    _ => sum_of_squares(x, y),
                 }
             },
         )

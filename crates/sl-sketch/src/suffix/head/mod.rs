@@ -5,6 +5,7 @@ mod bytes;
 mod coder;
 mod letter;
 mod outline;
+mod rows;
 
 use self::coder::{Coder, LEVEL_HEADER_BYTES};
 use super::{
@@ -67,8 +68,13 @@ impl HeadConfig {
 
     /// The most memory that a [`HeadCoder`] for blocks of this length takes, scratch included.
     pub fn coder_bytes(self, block_length: usize) -> u64 {
+        let rows = if self.lp.p().fract() == 0.0 {
+            0
+        } else {
+            rows::Rows::BYTES_PER_SYMBOL as u64
+        };
         (block_length as u64)
-            .saturating_mul(38)
+            .saturating_mul(38 + rows)
             .saturating_add(8 << 10)
     }
 

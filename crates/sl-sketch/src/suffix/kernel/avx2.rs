@@ -26,33 +26,30 @@ impl Avx2 {
         unsafe { enabled(work) }
     }
 
-    /// `sums` plus `terms`, those being negated where `masks` is all ones.
+    /// `sums` plus `terms`, those being negated where exactly one of the masks is all ones.
     #[inline(always)]
-    pub fn add_signed<W: Pod>(self, sums: [W; 8], terms: [W; 8], masks: [W; 8]) -> [W; 8] {
+    pub fn add_signed<W: Pod>(self, sums: [W; 8], terms: [W; 8], masks: [[W; 8]; 2]) -> [W; 8] {
+        let [first, second] = masks;
         // SAFETY: `self` proves that the CPU has AVX2.
         unsafe {
             match size_of::<W>() {
                 2 => {
-                    let flipped = _mm_xor_si128(cast(terms), cast(masks));
-                    cast(_mm_add_epi16(
-                        cast(sums),
-                        _mm_sub_epi16(flipped, cast(masks)),
-                    ))
+                    let mask = _mm_xor_si128(cast(first), cast(second));
+                    let signed = _mm_sub_epi16(_mm_xor_si128(cast(terms), mask), mask);
+                    cast(_mm_add_epi16(cast(sums), signed))
                 }
                 4 => {
-                    let flipped = _mm256_xor_si256(cast(terms), cast(masks));
-                    cast(_mm256_add_epi32(
-                        cast(sums),
-                        _mm256_sub_epi32(flipped, cast(masks)),
-                    ))
+                    let mask = _mm256_xor_si256(cast(first), cast(second));
+                    let signed = _mm256_sub_epi32(_mm256_xor_si256(cast(terms), mask), mask);
+                    cast(_mm256_add_epi32(cast(sums), signed))
                 }
                 _ => {
-                    let [mut sums, terms, masks]: [[__m256i; 2]; 3] =
-                        [cast(sums), cast(terms), cast(masks)];
+                    let [mut sums, terms, first, second]: [[__m256i; 2]; 4] =
+                        [cast(sums), cast(terms), cast(first), cast(second)];
                     for half in 0..2 {
-                        let flipped = _mm256_xor_si256(terms[half], masks[half]);
-                        sums[half] =
-                            _mm256_add_epi64(sums[half], _mm256_sub_epi64(flipped, masks[half]));
+                        let mask = _mm256_xor_si256(first[half], second[half]);
+                        let signed = _mm256_sub_epi64(_mm256_xor_si256(terms[half], mask), mask);
+                        sums[half] = _mm256_add_epi64(sums[half], signed);
                     }
                     cast(sums)
                 }

@@ -21,7 +21,7 @@ impl Avx2 {
         match self {}
     }
 
-    pub fn add_signed<W>(self, _: [W; 8], _: [W; 8], _: [W; 8]) -> [W; 8] {
+    pub fn add_signed<W>(self, _: [W; 8], _: [W; 8], _: [[W; 8]; 2]) -> [W; 8] {
         match self {}
     }
 
