@@ -34,7 +34,6 @@ impl Symbol for u16 {}
 impl Symbol for u32 {}
 
 /// The symbols' little-endian bytes, so that answers and stored files are the same on every CPU.
-#[allow(dead_code)]
 pub(crate) fn le_bytes<T: Symbol>(symbols: &[T]) -> Cow<'_, [u8]> {
     let mut bytes = Cow::Borrowed(bytemuck::cast_slice::<T, u8>(symbols));
     if cfg!(target_endian = "big") && T::BYTES > 1 {

@@ -3,12 +3,12 @@
 use std::io::Write;
 
 use proptest::prelude::*;
-use sl_algos::period::{OnePass, OnePassConfig, Period, TwoPass, TwoPassConfig};
+use sl_algos::period::{OnePass, OnePassConfig, Report, TwoPass, TwoPassConfig};
 use sl_algos::{Error, Pass, Seed, Symbol, pattern::MAX_PREFIX_BYTES};
 use sl_field::Backend;
 use testkit::{SHAPES, all_strings, chunks, kmp, repeated};
 
-fn one_pass<S: Symbol>(stream: &[S], prefix_bytes: usize, seed: u64) -> Period {
+fn one_pass<S: Symbol>(stream: &[S], prefix_bytes: usize, seed: u64) -> Report {
     let config = OnePassConfig::new(stream.len() as u64).with_prefix_bytes(prefix_bytes);
     let mut finder = OnePass::new(config, Seed::new(seed)).unwrap();
     chunks(stream, seed).for_each(|chunk| finder.update(chunk).unwrap());
@@ -16,7 +16,7 @@ fn one_pass<S: Symbol>(stream: &[S], prefix_bytes: usize, seed: u64) -> Period {
 }
 
 /// The answer and the number of passes.
-fn two_pass<S: Symbol>(stream: &[S], prefix_bytes: usize, seed: u64) -> (Period, u64) {
+fn two_pass<S: Symbol>(stream: &[S], prefix_bytes: usize, seed: u64) -> (Report, u64) {
     let config = TwoPassConfig::new().with_prefix_bytes(prefix_bytes);
     let mut finder = TwoPass::new(config, Seed::new(seed)).unwrap();
     for pass in 1..=2 {
@@ -33,7 +33,7 @@ fn two_pass<S: Symbol>(stream: &[S], prefix_bytes: usize, seed: u64) -> (Period,
 fn check<S: Symbol>(stream: &[S], prefix_bytes: usize, seed: u64) {
     let (length, period) = (stream.len() as u64, kmp::period(stream) as u64);
     let is_periodic = length > 0 && 2 * period <= length;
-    let facts = |answer: Period| (answer.period(), answer.is_periodic(), answer.length());
+    let facts = |answer: Report| (answer.period(), answer.is_periodic(), answer.length());
     assert_eq!(
         [
             one_pass(stream, prefix_bytes, seed),

@@ -19,7 +19,7 @@ fn run<S: Symbol>(config: Config, records: &[&[S]], seed: u64, whole: bool) -> R
         } else {
             testkit::chunks(record, seed).for_each(|chunk| counter.update(chunk).unwrap());
         }
-        counter.end_record();
+        counter.start_record();
     }
     counter.finish().unwrap()
 }

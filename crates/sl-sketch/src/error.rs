@@ -102,7 +102,6 @@ pub enum Error {
     Field(#[from] sl_field::Error),
 }
 
-#[allow(dead_code)]
 impl Error {
     pub(crate) fn invalid(
         name: &'static str,

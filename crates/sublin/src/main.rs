@@ -1,5 +1,4 @@
 //! The `sublin` command: arguments, files, formats and output. The algorithms are in the libraries.
-#![allow(dead_code)]
 
 mod args;
 mod atomic_file;

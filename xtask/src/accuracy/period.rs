@@ -3,14 +3,14 @@
 //! Each trial repeats a block of every generated shape between 1.5 and 4 times, with one bit changed
 //! in a third of them. An answer is right if it is that of KMP.
 
-use sl_algos::period::{OnePass, OnePassConfig, Period, TwoPass, TwoPassConfig};
+use sl_algos::period::{OnePass, OnePassConfig, Report, TwoPass, TwoPassConfig};
 use sl_algos::{Pass, Seed};
 use testkit::{RngExt, SHAPES, kmp};
 
 use super::pattern::PREFIXES;
 use super::{Scale, Suite};
 
-fn both_answers(stream: &[u8], prefix: usize, seed: Seed) -> [Period; 2] {
+fn both_answers(stream: &[u8], prefix: usize, seed: Seed) -> [Report; 2] {
     let config = OnePassConfig::new(stream.len() as u64).with_prefix_bytes(prefix);
     let mut one = OnePass::new(config, seed).unwrap();
     one.update(stream).unwrap();

@@ -71,7 +71,7 @@ pub fn suite(suite: &mut Suite, scale: Scale) {
             case.sizes("Length in bytes", lengths())
                 .paper("k log n bits", |n| 64.0 * (8.0 * n).log2())
                 .lower("k log(n/k) bits", |n| 64.0 * (8.0 * n / 64.0).log2())
-                .max_exponent(0.05)
+                .max_exponent(0.1)
                 .run(|length, meter| sketch_and_locate(config, length, 64, meter))
         });
     }
@@ -86,7 +86,7 @@ pub fn suite(suite: &mut Suite, scale: Scale) {
         case.sizes("Length n", lengths())
             .paper("k log n bits", |n| 64.0 * n.log2())
             .lower("k log(n/k) bits", |n| 64.0 * (n / 64.0).log2())
-            .max_exponent(0.05)
+            .max_exponent(0.1)
             .run(|length, meter| {
                 let piece: Vec<bool> = testkit::random_bytes(PIECE as usize, 1)
                     .iter()

@@ -39,7 +39,7 @@ impl Config {
 ///
 /// - **Space:** O(k) words; the length need not be known.
 /// - **Time:** O(log k) field products for 64 bits of input, and O(k²) to finish.
-/// - **Error:** none within k differences. Beyond k, at most [`Outcome::error_bound`].
+/// - **Error:** none within k differences. Beyond k, at most [`Report::error_bound`].
 ///
 /// ```
 /// use sl_algos::{Seed, hamming::{Comparator, Config}};
@@ -48,8 +48,8 @@ impl Config {
 /// let mut comparator = Comparator::<u8>::new(config, Seed::random())?;
 /// comparator.update_first(b"stressed")?;
 /// comparator.update_second(b"dessertS")?;
-/// let outcome = comparator.finish()?;
-/// let mismatches = outcome.mismatches().expect("within 2");
+/// let report = comparator.finish()?;
+/// let mismatches = report.mismatches().expect("within 2");
 /// assert_eq!((mismatches.len(), mismatches[0].position), (1, 0));
 /// # Ok::<(), sl_algos::Error>(())
 /// ```
@@ -72,12 +72,12 @@ pub struct Mismatch {
 
 /// The answer of a [`Comparator`].
 #[derive(Clone, Debug, PartialEq)]
-pub struct Outcome {
+pub struct Report {
     mismatches: Option<Vec<Mismatch>>,
     error_bound: f64,
 }
 
-impl Outcome {
+impl Report {
     /// Every difference, in order, or `None` if there are more than k.
     pub fn mismatches(&self) -> Option<&[Mismatch]> {
         self.mismatches.as_deref()
@@ -153,7 +153,7 @@ impl<T: Unit> Comparator<T> {
     ///
     /// # Errors
     /// The second string is not as long as the first.
-    pub fn finish(mut self) -> Result<Outcome, Error> {
+    pub fn finish(mut self) -> Result<Report, Error> {
         let (announced, actual) = (self.first.length, self.second.length);
         if actual != announced {
             return Err(if actual < announced {
@@ -171,7 +171,7 @@ impl<T: Unit> Comparator<T> {
             .sum
             .finish()
             .and_then(|words| Self::split(&words, announced, self.config.k));
-        Ok(Outcome {
+        Ok(Report {
             mismatches,
             error_bound: Fingerprinter::error_bound(announced, 1),
         })

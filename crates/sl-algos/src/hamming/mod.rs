@@ -13,5 +13,5 @@ pub mod low_randomness;
 mod unit;
 pub mod unordered;
 
-pub use comparator::{Comparator, Config, Mismatch, Outcome};
+pub use comparator::{Comparator, Config, Mismatch, Report};
 pub use unit::Unit;

@@ -35,12 +35,12 @@ pub struct Matcher<S> {
 
 /// What a [`Matcher`] found in all.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Summary {
+pub struct Report {
     count: u64,
     error_bound: f64,
 }
 
-impl Summary {
+impl Report {
     /// The number of occurrences reported.
     pub fn count(&self) -> u64 {
         self.count
@@ -113,7 +113,7 @@ impl<S: Symbol> Matcher<S> {
     }
 
     /// Begins another text: no occurrence spans the join, and offsets count from 0 again. The
-    /// [`Summary`] covers all the records.
+    /// [`Report`] covers all the records.
     pub fn start_record(&mut self) {
         self.scanner.reset();
         if let Some(levels) = &mut self.levels {
@@ -126,12 +126,12 @@ impl<S: Symbol> Matcher<S> {
     ///
     /// # Errors
     /// The error that [`Matcher::update`] returned, if it did.
-    pub fn finish(self) -> Result<Summary, Error> {
+    pub fn finish(self) -> Result<Report, Error> {
         if let Some(Halt::Collision) = self.halt {
             return Err(Error::Collision);
         }
         let fingerprinted = self.pattern_bytes - self.scanner.head().len();
-        Ok(Summary {
+        Ok(Report {
             count: self.count,
             error_bound: error_bound(self.position, fingerprinted),
         })

@@ -51,7 +51,7 @@ pub(crate) mod scanner;
 mod signature;
 mod window;
 
-pub use matcher::{Matcher, Summary};
+pub use matcher::{Matcher, Report};
 pub use signature::{Config, Signature, SignatureBuilder};
 pub use window::{Fingerprints, Window, WindowConfig};
 

@@ -48,13 +48,13 @@ use crate::{Symbol, pattern};
 
 /// What a period finder concluded.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Period {
+pub struct Report {
     length: u64,
     period: Option<u64>,
     error_bound: f64,
 }
 
-impl Period {
+impl Report {
     fn new<S: Symbol>(bytes: u64, period_bytes: Option<u64>) -> Self {
         let width = S::BYTES as u64;
         Self {

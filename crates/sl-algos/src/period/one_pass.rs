@@ -4,7 +4,7 @@ use std::{io, marker::PhantomData};
 
 use sl_hash::Seed;
 
-use super::Period;
+use super::Report;
 use super::survey::{Survey, Tracker};
 use crate::pattern::{
     MAX_BYTES, MAX_PREFIX_BYTES, check_prefix_bytes, head::Head, progression::Mark,
@@ -77,11 +77,11 @@ impl<S: Symbol> OnePass<S> {
         self.survey.update(&le_bytes(symbols))
     }
 
-    /// The verdict. [`Period::period`] is `None` unless the stream is periodic.
+    /// The verdict. [`Report::period`] is `None` unless the stream is periodic.
     ///
     /// # Errors
     /// [`Error::TooShort`] before the announced length, or the error of an earlier call.
-    pub fn finish(self) -> Result<Period, Error> {
+    pub fn finish(self) -> Result<Report, Error> {
         self.survey.status()?;
         let (announced, actual) = (self.length, self.symbols_read());
         if actual < announced {
@@ -89,7 +89,7 @@ impl<S: Symbol> OnePass<S> {
         }
         let (bytes, width) = (self.survey.position(), S::BYTES as u64);
         if bytes == 0 {
-            return Ok(Period::new::<S>(0, None));
+            return Ok(Report::new::<S>(0, None));
         }
         let (scanner, tracker) = self.survey.finish()?;
         let least = match tracker
@@ -107,7 +107,7 @@ impl<S: Symbol> OnePass<S> {
             let mut multiples = (1..=width).map_while(|times| least.checked_mul(times));
             multiples.find(|period| period.is_multiple_of(width))
         });
-        Ok(Period::new::<S>(
+        Ok(Report::new::<S>(
             bytes,
             aligned.filter(|&period| period <= bytes / 2),
         ))

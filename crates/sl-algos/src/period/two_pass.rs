@@ -4,7 +4,7 @@ use std::{io, marker::PhantomData};
 
 use sl_hash::Seed;
 
-use super::{Period, borders::Borders, survey::Survey};
+use super::{Report, borders::Borders, survey::Survey};
 use crate::pattern::{MAX_PREFIX_BYTES, check_prefix_bytes};
 use crate::{Error, Pass, Symbol, symbol::le_bytes};
 
@@ -97,14 +97,14 @@ impl<S: Symbol> TwoPass<S> {
         }
     }
 
-    /// Ends a pass. In the answer, [`Period::period`] is never `None`.
+    /// Ends a pass. In the answer, [`Report::period`] is never `None`.
     ///
     /// # Errors
     /// [`Error::TooShort`] before an announced length, [`Error::InputChanged`] if the passes
     /// differed, or the error of an earlier call.
-    pub fn finish(self) -> Result<Pass<Self, Period>, Error> {
+    pub fn finish(self) -> Result<Pass<Self, Report>, Error> {
         let done =
-            |bytes: u64, border: u64| Pass::Done(Period::new::<S>(bytes, Some(bytes - border)));
+            |bytes: u64, border: u64| Pass::Done(Report::new::<S>(bytes, Some(bytes - border)));
         let survey = match self.stage {
             Stage::First(survey) => survey,
             Stage::Second(borders) => return Ok(done(borders.length(), borders.finish()?)),

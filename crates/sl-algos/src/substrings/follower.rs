@@ -211,7 +211,7 @@ impl Follower {
     }
 
     /// `substrings` is how many all records so far have had.
-    pub fn end_record(&mut self, substrings: u64) {
+    pub fn start_record(&mut self, substrings: u64) {
         self.take_up_rates();
         self.planned.clear();
         self.levels.iter_mut().for_each(Level::drop_waiting);

@@ -13,7 +13,7 @@
 //!
 //! let mut count = Substrings::new(Config::new(3).with_canonical(true), Seed::new(1))?;
 //! count.update(b"AAACNGG")?;
-//! count.end_record();
+//! count.start_record();
 //! count.update(b"GTTT")?;
 //! let report = count.finish()?;
 //! // GTT and TTT are AAC and AAA on the other strand.
@@ -119,14 +119,15 @@ impl<S: Symbol> Substrings<S> {
         }
     }
 
-    /// Ends a record. No substring spans two records, but equal ones in different records are equal.
-    pub fn end_record(&mut self) {
+    /// Begins another text. No substring spans the join, but equal ones in different records are
+    /// equal.
+    pub fn start_record(&mut self) {
         let length = std::mem::take(&mut self.record_length);
         self.substrings += length.saturating_sub(self.config.length - 1);
         match &mut self.engine {
             Engine::Lengths => {}
-            Engine::Window(windows) => windows.end_record(),
-            Engine::Sample(samples) => samples.end_record(self.substrings),
+            Engine::Window(windows) => windows.start_record(),
+            Engine::Sample(samples) => samples.start_record(self.substrings),
         }
     }
 
@@ -135,7 +136,7 @@ impl<S: Symbol> Substrings<S> {
     /// # Errors
     /// As for [`update`](Self::update).
     pub fn finish(mut self) -> Result<Report, Error> {
-        self.end_record();
+        self.start_record();
         let (estimate, substrings) = match self.engine {
             Engine::Lengths => (Estimate::exact(self.substrings as f64), self.substrings),
             Engine::Window(windows) => windows.finish()?,

@@ -66,12 +66,12 @@ impl<S: Symbol> Samples<S> {
     }
 
     /// `substrings` is how many all records so far have had.
-    pub fn end_record(&mut self, substrings: u64) {
+    pub fn start_record(&mut self, substrings: u64) {
         if let Some(few) = &mut self.few {
             few.line.reset();
             few.rolling.reset();
         }
-        self.follower.end_record(substrings);
+        self.follower.start_record(substrings);
     }
 
     /// The record must have ended.

@@ -78,7 +78,7 @@ fn check_follower(records: &[&[u8]], length: usize, k: f64, rate: f64, seed: u64
     let (mut names, mut position) = (HashMap::new(), 0);
     for record in records {
         testkit::chunks(record, seed).for_each(|chunk| follower.update(chunk).unwrap());
-        follower.end_record(0);
+        follower.start_record(0);
         for (substring, start) in record.windows(length).zip(position..) {
             let fresh = names.len() as u64;
             let name = *names.entry(substring).or_insert(fresh);
@@ -125,7 +125,7 @@ fn a_rate_from_a_record_that_ends_early_is_not_taken_up() {
     for seed in 0..10 {
         let mut count = Substrings::new(config, Seed::new(seed)).unwrap();
         count.update(&testkit::random_bytes(20_000, seed)).unwrap();
-        count.end_record();
+        count.start_record();
         count
             .update(&testkit::periodic(1500, 30_000, seed))
             .unwrap();

@@ -125,7 +125,7 @@ impl<S: Symbol> Windows<S> {
         Ok(())
     }
 
-    pub fn end_record(&mut self) {
+    pub fn start_record(&mut self) {
         match &mut self.source {
             Source::Plain(window) => window.reset(),
             Source::Packed(packed) => packed.reset(),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use serde_json::{Value, json};
-use sl_algos::period::{OnePass, OnePassConfig, Period, TwoPass, TwoPassConfig};
+use sl_algos::period::{OnePass, OnePassConfig, Report, TwoPass, TwoPassConfig};
 use sl_algos::{Error, Pass, Seed, Symbol};
 
 use crate::{
@@ -107,7 +107,7 @@ fn choose_method(args: &Args, stream: &Sequence) -> Result<Method> {
 }
 
 impl Finder {
-    fn find<S: Symbol>(&mut self, stream: &mut Sequence) -> Result<Period> {
+    fn find<S: Symbol>(&mut self, stream: &mut Sequence) -> Result<Report> {
         let length = match &mut self.method {
             Method::OnePassOf(length) => *length,
             Method::OnePass(lengths) => lengths.next_length()?,
@@ -175,7 +175,7 @@ struct Totals {
 }
 
 impl Totals {
-    fn add(&mut self, answer: Period) {
+    fn add(&mut self, answer: Report) {
         self.period = answer.period().filter(|_| self.records == 0);
         self.records += 1;
         self.periodic += u64::from(answer.is_periodic());
@@ -188,7 +188,7 @@ fn verdict(is_periodic: bool) -> Value {
     if is_periodic { "periodic" } else { "aperiodic" }.into()
 }
 
-fn print_record(record: &Record, answer: Period, noun: &str, out: &mut Output) -> Result<()> {
+fn print_record(record: &Record, answer: Report, noun: &str, out: &mut Output) -> Result<()> {
     if out.is_json() {
         let Some(name) = &record.name else {
             return Ok(());

@@ -8,7 +8,7 @@ use sl_algos::period::distance::{Config, Distance, Method, Report};
 use sl_algos::{Error, Estimate, Seed, Symbol};
 
 use crate::{
-    args::{AccuracyArgs, parse_count, parse_size},
+    args::{AccuracyArgs, parse_size},
     context::Context,
     input::{Lengths, Record, Sequence, SequenceArgs, Source, with_symbol_type},
     output::Exit,
@@ -42,8 +42,8 @@ pub struct Args {
     #[arg(long, default_value = "auto")]
     method: MethodArg,
     /// What `auto` may spend on staying exact
-    #[arg(long, value_name = "SIZE", default_value = "16M", value_parser = parse_count)]
-    memory: usize,
+    #[arg(long, value_name = "SIZE", default_value = "16M", value_parser = parse_size)]
+    memory: u64,
     #[command(flatten)]
     accuracy: AccuracyArgs,
     #[command(flatten)]

@@ -120,7 +120,7 @@ fn count<S: Symbol>(
                 state_bytes = state_bytes.max(counter.state_bytes());
             }
         }
-        counter.end_record();
+        counter.start_record();
         records += 1;
     }
     Ok((counter.finish().map_err(locate)?, records, state_bytes))

@@ -125,9 +125,9 @@ impl DistanceTest {
     }
 
     /// Decides, in O(k^(1+ε)) field products.
-    pub fn finish(self) -> Decision {
+    pub fn finish(self) -> Report {
         let distance = self.outer.accepts().then(|| self.inner.distance());
-        Decision {
+        Report {
             distance: distance.filter(|&distance| distance <= self.config.k),
         }
     }
@@ -145,11 +145,11 @@ impl DistanceTest {
 
 /// The answer of a [`DistanceTest`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Decision {
+pub struct Report {
     distance: Option<usize>,
 }
 
-impl Decision {
+impl Report {
     /// Whether the strings differ in at most k places.
     pub fn is_within(&self) -> bool {
         self.distance.is_some()

@@ -52,12 +52,12 @@ pub struct Difference<T> {
 
 /// The answer of a [`Locator`].
 #[derive(Clone, Debug, PartialEq)]
-pub struct Located<T> {
+pub struct LocatorReport<T> {
     differences: Option<Vec<Difference<T>>>,
     error_bound: f64,
 }
 
-impl<T> Located<T> {
+impl<T> LocatorReport<T> {
     /// The differences by increasing index, or `None` if there are more than k.
     pub fn differences(&self) -> Option<&[Difference<T>]> {
         self.differences.as_deref()
@@ -108,7 +108,7 @@ impl<T: Symbol> Locator<T> {
     ///
     /// # Errors
     /// The sums show that some position of a string was given more than once.
-    pub fn finish(self) -> Result<Located<T>, Error> {
+    pub fn finish(self) -> Result<LocatorReport<T>, Error> {
         let sums = self
             .codes
             .recover()
@@ -116,7 +116,7 @@ impl<T: Symbol> Locator<T> {
         let repeated = || Error::unsupported("a position of one string was given more than once");
         let differences =
             sums.map(|(gaps, squares)| solve_all(&gaps, &squares).ok_or_else(repeated));
-        Ok(Located {
+        Ok(LocatorReport {
             differences: differences.transpose()?,
             error_bound: self.codes.error_bound(),
         })

@@ -27,7 +27,7 @@ mod locator;
 
 use std::marker::PhantomData;
 
-pub use locator::{Difference, Located, Locator, LocatorConfig};
+pub use locator::{Difference, Locator, LocatorConfig, LocatorReport};
 use sl_hash::Seed;
 use sl_sketch::{
     Accuracy, Estimate,
@@ -116,8 +116,8 @@ impl<T: Symbol> EqualityTest<T> {
     }
 
     /// The verdict.
-    pub fn finish(self) -> Verdict {
-        Verdict {
+    pub fn finish(self) -> EqualityReport {
+        EqualityReport {
             is_equal: self.sketch.is_zero(),
             error_bound: self.sketch.error_bound(),
         }
@@ -131,12 +131,12 @@ impl<T: Symbol> EqualityTest<T> {
 
 /// The answer of an [`EqualityTest`].
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Verdict {
+pub struct EqualityReport {
     is_equal: bool,
     error_bound: f64,
 }
 
-impl Verdict {
+impl EqualityReport {
     /// Whether the strings are equal. `false` is always right.
     pub fn is_equal(self) -> bool {
         self.is_equal

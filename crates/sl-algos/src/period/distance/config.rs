@@ -79,8 +79,8 @@ impl Config {
 
     /// The bytes that [`Method::Auto`] may spend on staying exact. The default is 16 MiB.
     #[must_use]
-    pub fn with_memory(mut self, bytes: usize) -> Self {
-        self.memory = bytes;
+    pub fn with_memory(mut self, bytes: u64) -> Self {
+        self.memory = usize::try_from(bytes).unwrap_or(usize::MAX);
         self
     }
 }
