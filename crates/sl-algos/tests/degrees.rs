@@ -61,7 +61,11 @@ fn one_pass(items: &[Item], k: usize, direction: Direction, seed: u64) -> Report
 }
 
 /// The report, and the largest state.
-fn in_passes(items: &[Item], config: MultiPassConfig, most: u32) -> Result<(Report, usize), Error> {
+fn in_passes(
+    items: &[Item],
+    config: MultiPassConfig,
+    most: usize,
+) -> Result<(Report, usize), Error> {
     let (mut checker, mut state) = (MultiPassChecker::new(config)?, 0);
     for pass in 0..most {
         for chunk in testkit::chunks(items, pass.into()) {
@@ -76,7 +80,7 @@ fn in_passes(items: &[Item], config: MultiPassConfig, most: u32) -> Result<(Repo
     panic!("more than {most} passes");
 }
 
-fn check(items: &[Item], k: usize, direction: Direction, passes: u32, seed: u64) {
+fn check(items: &[Item], k: usize, direction: Direction, passes: usize, seed: u64) {
     let truth = excesses(items, direction);
     let expected = match truth.len() {
         0 => (Verdict::Match, truth),
@@ -112,7 +116,7 @@ fn every_short_stream_on_three_vertices() {
     let alphabet = [&edges[..], &claims].concat();
     for (at, items) in testkit::all_strings(&alphabet, 4).enumerate() {
         for direction in DIRECTIONS {
-            check(&items, at % 4, direction, 1 + at as u32 % 5, at as u64);
+            check(&items, at % 4, direction, 1 + at % 5, at as u64);
         }
     }
 }
@@ -124,7 +128,7 @@ proptest! {
     fn nearly_right_claims_in_any_order(
         edges in prop::collection::vec((0..16usize, 0..16usize), 0..700),
         faults in prop::collection::vec((0..16usize, 0..3u64), 0..7),
-        (k, direction, passes, seed) in (0..6usize, 0..3usize, 1..9u32, any::<u64>()),
+        (k, direction, passes, seed) in (0..6usize, 0..3usize, 1..9usize, any::<u64>()),
     ) {
         use testkit::SliceRandom;
         let mut items: Vec<Item> = edges.iter().map(|&(a, b)| Item::edge(VERTICES[a], VERTICES[b])).collect();

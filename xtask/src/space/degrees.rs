@@ -31,7 +31,7 @@ fn one_pass(n: u64, k: usize, meter: &Meter) {
     });
 }
 
-fn in_passes(n: u64, passes: u32, meter: &Meter) {
+fn in_passes(n: u64, passes: usize, meter: &Meter) {
     meter.measure(|| {
         let mut checker = MultiPassChecker::new(MultiPassConfig::new(0, passes, n)).unwrap();
         loop {
@@ -81,6 +81,6 @@ pub fn suite(suite: &mut Suite, scale: Scale) {
             .paper("(n log n)/p", move |p| n as f64 * f64::from(n.ilog2()) / p)
             .lower("n/p", move |p| n as f64 / p)
             .max_exponent(-0.85)
-            .run(|passes, meter| in_passes(n, passes as u32, meter))
+            .run(|passes, meter| in_passes(n, passes as usize, meter))
     });
 }

@@ -44,7 +44,7 @@ pub const MAX_K: usize = sl_sketch::sparse::MAX_K;
 /// The most that the claimed degrees may add up to, so that no excess wraps around.
 pub const MAX_DEGREE_SUM: u64 = 1 << 59;
 /// The most passes that can be asked for.
-pub const MAX_PASSES: u32 = 1 << 16;
+pub const MAX_PASSES: usize = 1 << 16;
 
 fn check_k(k: usize) -> Result<(), Error> {
     if k > MAX_K {

@@ -11,7 +11,7 @@ use crate::{Error, Pass};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MultiPassConfig {
     k: usize,
-    passes: u32,
+    passes: usize,
     vertices: u64,
     direction: Direction,
 }
@@ -19,7 +19,7 @@ pub struct MultiPassConfig {
 impl MultiPassConfig {
     /// Lists up to `k` wrong vertices in at most `passes` passes, where at most `vertices` have a
     /// claim. That number only shares out the work: one pass may give `u64::MAX`.
-    pub fn new(k: usize, passes: u32, vertices: u64) -> Self {
+    pub fn new(k: usize, passes: usize, vertices: u64) -> Self {
         Self {
             k,
             passes,
@@ -57,7 +57,7 @@ impl MultiPassConfig {
 #[derive(Clone, Debug)]
 pub struct MultiPassChecker {
     config: MultiPassConfig,
-    passes_done: u32,
+    passes_done: usize,
     window: Window,
     wrong: Vec<WrongVertex>,
     /// The number of items and the sum of their claims, in this pass and in the last.
@@ -78,7 +78,7 @@ impl MultiPassChecker {
         }
         // A vertex without a claim is wrong, so k + 1 of those settle the verdict.
         let enough = config.vertices.saturating_add(config.k as u64 + 1);
-        let capacity = enough.div_ceil(config.passes.into());
+        let capacity = enough.div_ceil(config.passes as u64);
         Ok(Self {
             config,
             passes_done: 0,

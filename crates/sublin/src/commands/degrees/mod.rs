@@ -44,8 +44,8 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     base: u64,
     /// Check without randomness in at most P passes, each holding 1/P of the vertices
-    #[arg(long, value_name = "P", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_PASSES)))]
-    passes: Option<u32>,
+    #[arg(long, value_name = "P", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=MAX_PASSES as u64))]
+    passes: Option<usize>,
     /// Like --header, for EDGES alone
     #[arg(long, help_heading = "Input")]
     edges_header: bool,
@@ -75,7 +75,7 @@ impl Args {
 
 struct Outcome {
     report: Report,
-    passes: u32,
+    passes: usize,
     state_bytes: usize,
 }
 
@@ -114,12 +114,12 @@ fn check_once(mut checker: Checker, files: &mut Files) -> Result<Outcome> {
         })?;
     Ok(Outcome {
         report,
-        passes: 1 + u32::from(looked_again),
+        passes: 1 + usize::from(looked_again),
         state_bytes,
     })
 }
 
-fn check_in_passes(args: &Args, most_passes: u32, files: &mut Files) -> Result<Outcome> {
+fn check_in_passes(args: &Args, most_passes: usize, files: &mut Files) -> Result<Outcome> {
     let vertices = match most_passes {
         1 => u64::MAX,
         _ => files.count_claims()?,
