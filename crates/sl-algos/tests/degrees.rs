@@ -68,7 +68,7 @@ fn in_passes(
 ) -> Result<(Report, usize), Error> {
     let (mut checker, mut state) = (MultiPassChecker::new(config)?, 0);
     for pass in 0..most {
-        for chunk in testkit::chunks(items, pass.into()) {
+        for chunk in testkit::chunks(items, pass as u64) {
             checker.update(chunk)?;
         }
         state = checker.state_bytes().max(state);
