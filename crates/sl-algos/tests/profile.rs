@@ -400,7 +400,7 @@ proptest! {
         let mut candidates = Vec::new();
         for (number, text) in texts.iter().enumerate() {
             let alignments = scan(&mut profile, text, 0);
-            top.start_text(number);
+            top.start_record(number);
             alignments.iter().for_each(|&alignment| top.push(alignment));
             let mut held = 0;
             while held < alignments.len() {

@@ -94,7 +94,7 @@ impl<T: Clone> TopWindows<T> {
     }
 
     /// Starts another text, whose windows overlap none before.
-    pub fn start_text(&mut self, tag: T) {
+    pub fn start_record(&mut self, tag: T) {
         self.release();
         self.text_number += 1;
         self.tag = tag;

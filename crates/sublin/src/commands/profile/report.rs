@@ -112,7 +112,7 @@ impl<'a> Report<'a> {
             }),
             first_alignment: self.alignments,
         };
-        self.top.start_text(self.record.clone());
+        self.top.start_record(self.record.clone());
     }
 
     pub fn end_record(&mut self, length: u64) {
