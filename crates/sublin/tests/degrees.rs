@@ -333,3 +333,52 @@ fn flight_routes() {
 fn a_power_network() {
     check_real_graph("bcspwr10.mtx", 14, true);
 }
+
+#[test]
+fn an_ip_address_is_a_name_even_among_numbers() {
+    assert_wrong(run("192.168.100.200 1\n", "192.168.100.200 443\n", ""), &[]);
+}
+
+#[test]
+fn the_plainest_column_name_wins() {
+    for edges in [
+        "start,end,source,target\n7,8,a,b\n",
+        "source_label,source,target\nx,a,b\n",
+    ] {
+        assert_wrong(run("node,degree\na,1\n", edges, ""), &[]);
+    }
+    for degrees in [
+        "Id,Label,weighted degree,degree\na,x,9,1\n",
+        "node,degree_centrality,degree\na,0.5,1\n",
+        "label,id,degree\nx,a,1\n",
+    ] {
+        assert_wrong(run(degrees, "source,target\na,b\n", ""), &[]);
+    }
+}
+
+#[test]
+fn a_comment_that_could_be_a_row_is_not_dropped_silently() {
+    for (edges, line) in [
+        ("#rust,alice\nalice,bob\nbob,alice\n", 1),
+        ("alice bob\n#2020 alice\nbob alice\n", 2),
+    ] {
+        let run = run("alice,1\nbob,1\n", edges, "").exits(0);
+        assert!(
+            run.stderr.contains(&format!("line {line} was skipped")),
+            "{}",
+            run.stderr
+        );
+    }
+    assert_eq!(run("1 1\n", "#u v\n1 2\n", "").exits(0).stderr, "");
+}
+
+#[test]
+fn a_claim_with_an_extra_number_is_an_error() {
+    let rest: String = (3..40).map(|vertex| format!("{vertex},0\n")).collect();
+    run(
+        format!("vertex,degree\n1,1\n2,1,234\n{rest}"),
+        "1,2\n2,1\n",
+        "",
+    )
+    .fails_with(&["d.txt", "line 3", "more numbers"]);
+}

@@ -247,3 +247,11 @@ fn a_pattern_larger_than_the_memory_limit_is_found() {
     found.assert_resident_at_most(32 << 20);
     assert!(found.output.stdout.starts_with(b"offset 99\nFound 1 "));
 }
+
+#[test]
+fn a_typed_pattern_follows_the_decimal_mark() {
+    let sandbox = Sandbox::new();
+    sandbox.write("q.csv", "1,5\n2,5\n");
+    let run = sandbox.run("find -e 2,5 q.csv --delimiter none --decimal-mark comma --json");
+    assert_eq!(run.exits(0).results(), [json!({"offset": 1})]);
+}

@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 use super::{
     Coding, Format, Kind, PairArgs, Sequence, SequenceArgs, Source, TableArgs,
     column::Choice,
+    decimal::DecimalMark,
     format::is_mostly_numbers,
     gzip::starts_like_gzip,
     scale::{Demand, Excess, Scale},
@@ -106,12 +107,16 @@ impl Sequence {
         let format = named_format(&text, args.format).unwrap_or(Format::Raw);
         args.check_use(&[format], &text)?;
         let (bytes, pattern_format) = match format.kind() {
-            Kind::Numbers => (one_value_a_line(literal), Format::Numbers),
+            Kind::Numbers => (
+                one_value_a_line(literal, args.table.decimal_mark),
+                Format::Numbers,
+            ),
             _ => (literal.to_vec(), format),
         };
         let layout = TableArgs {
             no_header: true,
             delimiter: Some(Delimiter::None),
+            decimal_mark: args.table.decimal_mark.filter(|_| literal.contains(&b',')),
             ..TableArgs::default()
         };
         let pattern = Source::from_bytes("the pattern", &bytes);
@@ -231,11 +236,13 @@ fn excess(args: &SequenceArgs, purpose: Purpose) -> Excess {
     }
 }
 
-/// `1,2,3` and `1, 2` are lists; in `1,5 2,5` and `1,5;` the commas are decimal.
-fn one_value_a_line(literal: &[u8]) -> Vec<u8> {
+/// `1,2,3` and `1, 2` are lists; in `1,5 2,5` and `1,5;` the commas are decimal, as in `1,5` if
+/// that is the given mark.
+fn one_value_a_line(literal: &[u8], mark: Option<DecimalMark>) -> Vec<u8> {
     let text = String::from_utf8_lossy(literal);
     let separates = |c: char| c == ';' || c.is_ascii_whitespace();
-    let commas_separate = !text.trim().contains(separates) || text.contains(", ");
+    let is_list = !text.trim().contains(separates) && mark != Some(DecimalMark::Comma);
+    let commas_separate = is_list || text.contains(", ");
     let values = text.split(|c| separates(c) || (commas_separate && c == ','));
     // Quotes keep a stray `#` from being taken for a comment.
     let lines = values

@@ -75,11 +75,15 @@ impl ClaimReader {
                 .extend(is_valid.then(|| Item::degree(vertex as u64, degree)));
             is_valid
         };
+        let has_more_columns = self.table.width() > 2;
         match (self.vertex_column, self.degree_column) {
-            (Some(0), 1) => plain::read_rows(&mut self.table, BATCH, |[vertex, degree]| {
-                claim(vertex.into(), degree)
-            }),
-            (None, 0) => plain::read_rows(&mut self.table, BATCH, |[degree]| {
+            (Some(0), 1) => plain::read_rows(
+                &mut self.table,
+                BATCH,
+                has_more_columns,
+                |[vertex, degree]| claim(vertex.into(), degree),
+            ),
+            (None, 0) => plain::read_rows(&mut self.table, BATCH, false, |[degree]| {
                 let is_taken = claim(self.next_number, degree);
                 self.next_number += u128::from(is_taken);
                 is_taken
@@ -114,11 +118,15 @@ impl ClaimReader {
     fn degree(&mut self) -> Result<u64, String> {
         let (row, column) = (self.table.row(), self.degree_column);
         let cell = row.cell(column);
-        let has_vertex_too = || row.width() > self.table.width() && is_number(row.cell(column + 1));
-        if self.vertex_column.is_none() && has_vertex_too() {
+        let has_extra_number =
+            || row.width() > self.table.width() && is_number(row.cell(column + 1));
+        if self.vertex_column.is_none() && has_extra_number() {
             return Err(
                 "it has two numbers where the first rows have one; write every row alike".into(),
             );
+        }
+        if has_extra_number() {
+            return Err("it has more numbers than the first rows; write every row alike, and put a degree with a separator in quotes".into());
         }
         match self.degrees.read(cell)?.and_then(Decimal::to_natural) {
             Some(degree @ ..=MAX_DEGREE_SUM) => Ok(degree),

@@ -119,10 +119,10 @@ impl EdgeReader {
     fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
         let edges = &mut batch.numbered;
         self.rows += match (self.matrix, self.columns) {
-            (Some(matrix), _) => {
-                plain::read_rows(&mut self.table, BATCH, |entry| matrix.push(entry, edges))
-            }
-            (None, [0, 1]) => plain::read_rows(&mut self.table, BATCH, |[source, target]| {
+            (Some(matrix), _) => plain::read_rows(&mut self.table, BATCH, true, |entry| {
+                matrix.push(entry, edges)
+            }),
+            (None, [0, 1]) => plain::read_rows(&mut self.table, BATCH, true, |[source, target]| {
                 edges.push(Item::edge(source, target));
                 true
             }),

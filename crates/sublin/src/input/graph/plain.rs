@@ -41,6 +41,7 @@ fn row<const N: usize>(
     text: &[u8],
     mut at: usize,
     separators: [u8; 2],
+    may_have_more: bool,
 ) -> Option<([u64; N], usize)> {
     let mut numbers = [0; N];
     for (column, slot) in numbers.iter_mut().enumerate() {
@@ -62,7 +63,7 @@ fn row<const N: usize>(
     if next != b'\n' {
         // Further columns are ignored, but a quote among them may hide a line end.
         at += memchr::memchr2(b'\n', b'"', &text[at..])?;
-        if N == 1 || !separators.contains(&next) || text[at] == b'"' {
+        if !may_have_more || !separators.contains(&next) || text[at] == b'"' {
             return None;
         }
     }
@@ -70,11 +71,12 @@ fn row<const N: usize>(
 }
 
 /// Gives `take` the first `N` cells of up to `most` rows, and stops before one that is not plain
-/// or that it declines. Returns the number of rows taken.
+/// or that it declines. A row with further cells is plain if it `may_have_more`. Returns the number of rows taken.
 #[inline]
 pub(super) fn read_rows<const N: usize>(
     table: &mut Table,
     most: usize,
+    may_have_more: bool,
     mut take: impl FnMut([u64; N]) -> bool,
 ) -> u64 {
     let separators = match table.delimiter() {
@@ -85,7 +87,7 @@ pub(super) fn read_rows<const N: usize>(
     };
     let (text, mut at, mut rows) = (table.unread(), 0, 0);
     while rows < most as u64
-        && let Some((numbers, next)) = row(text, at, separators)
+        && let Some((numbers, next)) = row(text, at, separators, may_have_more)
         && take(numbers)
     {
         (at, rows) = (next, rows + 1);

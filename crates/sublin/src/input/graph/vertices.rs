@@ -96,6 +96,10 @@ impl VertexCells {
         if is_plain(cell) {
             return Ok(cell.parse().ok());
         }
+        if cell.parse::<std::net::Ipv4Addr>().is_ok() {
+            // As a number it would be one vertex in this file, and another in a file of names.
+            return Ok(None);
+        }
         let is_float = is_whole_as_float(cell);
         let number = match &mut self.numbers {
             Some(numbers) if is_float || !cell.contains(['e', 'E']) => numbers.read(cell)?,

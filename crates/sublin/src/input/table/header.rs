@@ -48,6 +48,19 @@ impl Role {
         };
         rest.iter().all(is_qualifier).then_some(role)
     }
+
+    /// Orders the columns that may have one role: `source` before `source_label` and `start`, and
+    /// `degree` before `weighted degree`.
+    pub fn doubt(name: &str) -> (usize, usize) {
+        let words = words(name);
+        let count = |among: &str| {
+            words
+                .iter()
+                .filter(|&word| among.split(' ').any(|known| known == word))
+                .count()
+        };
+        (count("start end name label"), words.len())
+    }
 }
 
 /// The words of a name in lower case, split at punctuation and at capitals.

@@ -22,7 +22,10 @@ use self::{
     row::{BadQuote, Line},
 };
 use super::{
-    Origin, Source, TextReader, buffer::Buffer, decimal::DecimalMark, origin::quoted,
+    Origin, Source, TextReader,
+    buffer::Buffer,
+    decimal::{DecimalMark, is_number},
+    origin::quoted,
     parse_encoding,
 };
 
@@ -117,14 +120,34 @@ impl Table {
         {
             table.text.fill_more()?;
         }
+        let above_first_row = table.line - 1;
         table.settle_layout(&args)?;
+        let may_be_row = comment.as_deref().is_some_and(starts_like_a_cell);
         table.commented_header = comment.and_then(|comment| {
             let mut names = Row::default();
             let text = comment.trim_start_matches(['#', '%']);
             names.split(text, table.delimiter).ok()?;
             (names.width() == table.width).then_some(names)
         });
+        if may_be_row && table.is_commented_header_like_a_row() {
+            table.has_warned_of_comment = true;
+            warn_of_comment(&table.origin, above_first_row);
+        }
         Ok(table)
+    }
+
+    /// Whether the comment above a table with no header has the kinds of cell that its rows have.
+    fn is_commented_header_like_a_row(&self) -> bool {
+        let (Some(names), None, Some(first)) =
+            (&self.commented_header, self.header(), self.sample.first())
+        else {
+            return false;
+        };
+        names.cells().all(|name| Role::of(name).is_none())
+            && names
+                .cells()
+                .map(is_number)
+                .eq(first.cells().map(is_number))
     }
 
     /// Skips blank lines and comments, and returns the last comment. What such lines declare is
@@ -249,7 +272,7 @@ impl Table {
         self.preamble.iter().rev().chain(&self.commented_header)
     }
 
-    /// The columns to which the header gives this role.
+    /// The columns to which the header gives this role, the likeliest first.
     pub fn columns_for(&self, role: Role) -> impl Iterator<Item = usize> {
         // Names with spaces in them do not line up with columns that blanks separate.
         let lines_up =
@@ -259,9 +282,12 @@ impl Table {
             .filter(lines_up)
             .into_iter()
             .flat_map(Row::cells);
-        names
+        let mut columns: Vec<_> = names
             .enumerate()
-            .filter_map(move |(column, name)| (Role::of(name) == Some(role)).then_some(column))
+            .filter(|(_, name)| Role::of(name) == Some(role))
+            .collect();
+        columns.sort_by_key(|(_, name)| Role::doubt(name));
+        columns.into_iter().map(|(column, _)| column)
     }
 
     /// The first two columns that have a name, or failing that a value. This passes over the index
@@ -337,16 +363,12 @@ impl Table {
             let is_row = matches!(scanned.kind, Line::Row);
             if let Line::Comment(comment) = scanned.kind
                 && !self.has_warned_of_comment
-                && comment[1..].starts_with(char::is_alphabetic)
-                && self.width > 1
+                && starts_like_a_cell(comment)
                 && self.row.split(comment, self.delimiter).is_ok()
                 && self.row.width() == self.width
             {
                 self.has_warned_of_comment = true;
-                self.origin.warn(format_args!(
-                    "line {} was skipped as a comment; if it is a row, put its first cell in quotes",
-                    self.line
-                ));
+                warn_of_comment(&self.origin, self.line);
             }
             self.consume(scanned.bytes, scanned.lines);
             if is_row && (self.is_header_forced || !self.is_repeated_header()) {
@@ -409,4 +431,15 @@ fn unclosed(origin: &Origin, line: u64) -> anyhow::Error {
         line,
         "a quote opens a cell and does not close it; inside quotes, write a quote as \"\"",
     )
+}
+
+/// `#rust` and `#2020` may be cells; `# note` is not.
+fn starts_like_a_cell(comment: &str) -> bool {
+    comment.chars().nth(1).is_some_and(char::is_alphanumeric)
+}
+
+fn warn_of_comment(origin: &Origin, line: u64) {
+    origin.warn(format_args!(
+        "line {line} was skipped as a comment; if it is a row, put its first cell in quotes"
+    ));
 }
