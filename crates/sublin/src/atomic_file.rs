@@ -8,18 +8,19 @@ use std::{
 
 use anyhow::{Context, Result, bail};
 use same_file::Handle;
-use tempfile::NamedTempFile;
 
-use crate::output::{self, Output};
+use crate::{
+    draft::Draft,
+    output::{self, Output},
+};
+
+const STDOUT_NAMES: [&str; 4] = ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"];
 
 enum Target {
     Stdout,
     /// A device or a named pipe, which cannot be replaced by renaming.
     Special(File),
-    Regular {
-        temporary: NamedTempFile,
-        destination: PathBuf,
-    },
+    Regular(Draft),
 }
 
 /// A file being written. Dropped without [`AtomicFile::commit`], it leaves nothing behind.
@@ -34,15 +35,15 @@ impl AtomicFile {
     pub fn create(path: &Path, inputs: &[&Path], out: &mut Output) -> Result<Self> {
         if let Some(input) = inputs.iter().find(|input| is_same_file(path, input)) {
             bail!(
-                "{}: the output is also the input {}; choose another name for -o",
+                "{}: the output is also the input {}; give the output another name",
                 path.display(),
                 input.display()
             );
         }
-        let target = if path == "-" {
+        let target = if STDOUT_NAMES.iter().any(|&name| path == name) {
             if io::stdout().is_terminal() {
                 bail!(
-                    "the output is binary and standard output is a terminal; redirect it, or give -o a file name"
+                    "the output is binary and standard output is a terminal; redirect it, or name a file"
                 );
             }
             out.divert_to_stderr();
@@ -58,15 +59,9 @@ impl AtomicFile {
 
     /// Gives a new file the permissions of `model`, so that a copy of a private file is private.
     pub fn copy_permissions(&self, model: &Path) -> Result<()> {
-        if let (
-            Target::Regular {
-                temporary,
-                destination,
-            },
-            Ok(about),
-        ) = (&self.target, fs::metadata(model))
+        if let (Target::Regular(draft), Ok(about)) = (&self.target, fs::metadata(model))
             && about.is_file()
-            && !destination.exists()
+            && draft.is_new()
         {
             #[cfg(unix)]
             let permissions = {
@@ -76,8 +71,8 @@ impl AtomicFile {
             };
             #[cfg(not(unix))]
             let permissions = about.permissions();
-            temporary
-                .as_file()
+            draft
+                .file
                 .set_permissions(permissions)
                 .map_err(|error| write_failure(&self.path, error))?;
         }
@@ -88,7 +83,7 @@ impl AtomicFile {
         let written = match &mut self.target {
             Target::Stdout => return io::stdout().write_all(bytes).map_err(output::write_error),
             Target::Special(file) => file.write_all(bytes),
-            Target::Regular { temporary, .. } => temporary.as_file_mut().write_all(bytes),
+            Target::Regular(draft) => draft.file.write_all(bytes),
         };
         written.map_err(|error| write_failure(&self.path, error))
     }
@@ -102,15 +97,7 @@ impl AtomicFile {
                 Err(error) if error.kind() == io::ErrorKind::InvalidInput => Ok(()),
                 synced => synced,
             },
-            Target::Regular {
-                temporary,
-                destination,
-            } => temporary.as_file().sync_all().and_then(|()| {
-                temporary
-                    .persist(destination)
-                    .map(drop)
-                    .map_err(|failure| failure.error)
-            }),
+            Target::Regular(draft) => draft.publish(),
         };
         committed.map_err(|error| write_failure(&self.path, error))
     }
@@ -118,7 +105,7 @@ impl AtomicFile {
 
 fn write_failure(path: &Path, error: io::Error) -> anyhow::Error {
     anyhow::anyhow!(
-        "{}: cannot write it: {error}; make room, or choose another place with -o",
+        "{}: cannot write it: {error}; make room, or write it elsewhere",
         path.display()
     )
 }
@@ -159,16 +146,9 @@ fn open_target(path: &Path) -> io::Result<Target> {
     }
     // Replace what a symbolic link points to, not the link.
     let destination = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = destination.parent().unwrap_or(Path::new("."));
-    let temporary = tempfile::Builder::new()
-        .prefix(".sublin-")
-        .suffix(".partial")
-        .make_in(folder, |name| File::create_new(name))?;
+    let draft = Draft::create(destination)?;
     if let Some(about) = existing {
-        temporary.as_file().set_permissions(about.permissions())?;
+        draft.file.set_permissions(about.permissions())?;
     }
-    Ok(Target::Regular {
-        temporary,
-        destination,
-    })
+    Ok(Target::Regular(draft))
 }

@@ -4,6 +4,7 @@ mod args;
 mod atomic_file;
 mod commands;
 mod context;
+mod draft;
 mod input;
 mod output;
 mod sketching;

@@ -37,6 +37,28 @@ pub fn write_error(error: io::Error) -> anyhow::Error {
     anyhow::Error::new(error).context("cannot write to standard output")
 }
 
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// Drops what is written after the reader has gone.
+struct UntilClosed(io::Stdout);
+
+impl Write for UntilClosed {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        unless_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(self.0.flush(), ())
+    }
+}
+
+fn unless_closed<T>(result: io::Result<T>, instead: T) -> io::Result<T> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(instead),
+        other => other,
+    }
+}
+
 /// Buffered standard output. Each method prints in only one of the two modes, so a command can
 /// call both kinds without asking which is on.
 pub struct Output {
@@ -48,7 +70,7 @@ impl Output {
     pub fn new(json: bool) -> Self {
         Self {
             json,
-            sink: BufWriter::with_capacity(1 << 16, Box::new(io::stdout())),
+            sink: BufWriter::with_capacity(BUFFER_BYTES, Box::new(io::stdout())),
         }
     }
 
@@ -61,12 +83,25 @@ impl Output {
         self.sink = BufWriter::new(Box::new(io::stderr()));
     }
 
+    /// Lets the run go on if the reader leaves, because it has a file to finish too.
+    pub fn outlive_the_reader(&mut self) {
+        self.sink = BufWriter::with_capacity(BUFFER_BYTES, Box::new(UntilClosed(io::stdout())));
+    }
+
     /// One line for people. Pass users' text through [`text::escape`] first.
     pub fn line(&mut self, line: impl Display) -> anyhow::Result<()> {
         if self.json {
             return Ok(());
         }
         writeln!(self.sink, "{line}").map_err(write_error)
+    }
+
+    /// A line that says which bound to raise. Beside JSON it goes to standard error.
+    pub fn bound_exceeded(&mut self, message: impl Display) -> anyhow::Result<()> {
+        if self.json {
+            warn(&message);
+        }
+        self.line(message)
     }
 
     /// One JSON result: a `json!` value, or `format_args!` of numbers alone where speed matters.

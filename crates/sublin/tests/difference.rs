@@ -144,6 +144,7 @@ fn beyond_k_nothing_is_listed_or_written() {
     let (sandbox, _, _) = damaged(100_000, 4, 40);
     let before = sandbox.read("bad");
     let run = sandbox.run("diff s bad --json").exits(3);
+    assert!(run.stderr.contains("larger -k"));
     assert_eq!(
         (run.results().len(), &run.summary()["verdict"]),
         (0, &json!("too_many"))
@@ -165,6 +166,8 @@ fn beyond_k_nothing_is_listed_or_written() {
         "different"
     );
     sandbox.run("diff s good").exits(0);
+    sandbox.run("repair s bad --in-place").exits(1);
+    assert!(sandbox.read("bad") == before);
 }
 
 #[test]
@@ -418,4 +421,34 @@ fn decoding_4096_words_on_many_threads_stays_under_32_mib() {
     testkit::process::run(&sandbox.command("repair s bad --in-place --threads 64".split(' ')))
         .assert_resident_at_most(32 << 20);
     assert!(sandbox.read("bad") == good);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_report_stays_out_of_a_file_sent_to_standard_output() {
+    let (sandbox, good, _) = damaged(1000, 1, 1);
+    assert_eq!(
+        sandbox.run("repair s bad -o /dev/stdout").exits(0).stdout,
+        good
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_killed_run_leaves_no_file() {
+    let sandbox = Sandbox::new();
+    let flags = rustix::fs::OFlags::TMPFILE | rustix::fs::OFlags::WRONLY;
+    if rustix::fs::open(sandbox.path(""), flags, rustix::fs::Mode::RUSR).is_err() {
+        return testkit::skipped("a killed run", "this file system has no nameless files");
+    }
+    let mut child = sandbox
+        .command(["sketch", "-", "-o", "s"])
+        .stdin(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    // More than a pipe holds, so the command is reading, and has opened its output.
+    std::io::Write::write_all(child.stdin.as_mut().unwrap(), &vec![1; 4 << 20]).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(names(&sandbox), [""; 0]);
 }

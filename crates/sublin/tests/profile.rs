@@ -322,3 +322,13 @@ fn finds_a_heartbeat_in_a_real_record() {
         assert_eq!(distance, (squares as f64).sqrt());
     }
 }
+
+#[test]
+fn a_closed_output_does_not_cost_the_plot() {
+    let sandbox = sandbox("ab", testkit::dna(50_000, 1));
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = sandbox.command("profile pattern text -p 0 --all --plot out.svg".split(' '));
+    assert!(command.stdout(writer).status().unwrap().success());
+    assert!(sandbox.read("out.svg").starts_with(b"<"));
+}

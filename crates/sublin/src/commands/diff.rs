@@ -74,7 +74,7 @@ pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {
             ("same", Exit::Yes)
         }
         Verdict::TooMany => {
-            out.line(sketching::too_many(&comparison, &sketch))?;
+            out.bound_exceeded(sketching::too_many(&comparison, &sketch))?;
             ("too_many", Exit::BoundExceeded)
         }
         Verdict::Same | Verdict::Different => {

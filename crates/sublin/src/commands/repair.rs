@@ -104,8 +104,11 @@ pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {
             ))?;
             ("repaired", Exit::Yes)
         }
+    } else if comparison.k() == 0 {
+        out.line("The files differ, and nothing was written. To repair, sketch with -k above 0.")?;
+        ("different", Exit::No)
     } else {
-        out.line(format_args!(
+        out.bound_exceeded(format_args!(
             "Nothing was written. {}",
             sketching::too_many(&comparison, &sketch)
         ))?;

@@ -98,6 +98,9 @@ fn parse_distance(text: &str) -> Result<f64, String> {
 }
 
 pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {
+    if args.plot.is_some() {
+        context.out.outlive_the_reader();
+    }
     let lp = Lp::new(args.p).map_err(|error| anyhow!("{error}; check -p"))?;
     args.accuracy.accuracy()?;
     let (pattern, text) = (Source::open(&args.pattern)?, Source::open(&args.text)?);
