@@ -273,3 +273,17 @@ fn a_grammar_is_read_however_it_was_saved() {
             .contains("--encoding")
     );
 }
+
+#[test]
+fn every_kind_of_line_end_counts_once() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g", "s -> [a\\r\\n] s | \"\"\n");
+    sandbox.write("text", "a\ra\r\na\na!");
+    assert!(
+        sandbox
+            .run("parse g text")
+            .exits(1)
+            .text()
+            .contains("Line 4, column 2")
+    );
+}

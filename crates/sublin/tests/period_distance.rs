@@ -118,3 +118,12 @@ fn refusals_say_what_to_do() {
         "periodic"
     );
 }
+
+#[test]
+fn auto_counts_a_record_when_counters_would_not_fit() {
+    let sandbox = Sandbox::new();
+    let letters = testkit::random_over(b"ACDEFGHIKLMNPQRSTVWY", 600_000, 1);
+    sandbox.write("big.fa", [b">one\n", &letters[..]].concat());
+    let run = sandbox.run("period-distance big.fa -p 100000 --memory 64K --eps 0.3 --json");
+    assert_eq!(run.exits(0).summary()["method"], "sketch");
+}

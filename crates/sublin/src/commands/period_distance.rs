@@ -15,8 +15,9 @@ use crate::{
     text,
 };
 
-/// For a shorter period, `auto` gains too little from the length to read a file twice for it.
-const PERIOD_WORTH_COUNTING: u64 = 1 << 17;
+/// At most this many bytes for each row and unit of 1/ε, in the `counters` method. If those fit
+/// `--memory`, `auto` has no use for the length, and need not read a file twice for it.
+const COUNTER_BYTES: f64 = 24.0;
 
 /// Count the symbols that must change for a stream to have a given period
 ///
@@ -126,10 +127,11 @@ pub fn run(args: &Args, context: &mut Context) -> Result<Exit> {
 
 /// The records' lengths, where they are needed or come cheaply, and were not given.
 fn lengths_to_use(args: &Args, stream: &Sequence) -> Result<Option<Lengths>> {
+    let counters_fit = args.period as f64 * COUNTER_BYTES / args.accuracy.eps <= args.memory as f64;
     let is_wanted = match args.method {
         _ if args.length.is_some() => false,
         MethodArg::Pairs | MethodArg::Sketch => true,
-        MethodArg::Auto if args.period >= PERIOD_WORTH_COUNTING && !stream.is_pipe() => true,
+        MethodArg::Auto if !counters_fit && !stream.is_pipe() => true,
         _ => stream.known_length().is_some(),
     };
     let lengths = || stream.lengths(", or give --length N, or use --method counters");

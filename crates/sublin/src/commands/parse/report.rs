@@ -148,15 +148,25 @@ fn locate(source: &mut Source, offset: u64) -> Result<(u64, u64)> {
     source.seek_to(0)?;
     let mut before = source.take(offset);
     let mut buffer = vec![0; CHUNK_BYTES];
-    let (mut line, mut column) = (1, 1);
+    let (mut line, mut column, mut follows_return) = (1, 1, false);
     loop {
         let count = before.read(&mut buffer)?;
         if count == 0 {
             return Ok((line, column));
         }
         let mut chunk = &buffer[..count];
-        if let Some(last) = memchr::memrchr(b'\n', chunk) {
-            line += memchr::memchr_iter(b'\n', chunk).count() as u64;
+        // A line ends in LF, CR or both.
+        let ends_line = |&at: &usize| {
+            chunk[at] == b'\r'
+                || !at
+                    .checked_sub(1)
+                    .map_or(follows_return, |before| chunk[before] == b'\r')
+        };
+        line += memchr::memchr2_iter(b'\n', b'\r', chunk)
+            .filter(ends_line)
+            .count() as u64;
+        follows_return = chunk.ends_with(b"\r");
+        if let Some(last) = memchr::memrchr2(b'\n', b'\r', chunk) {
             (column, chunk) = (1, &chunk[last + 1..]);
         }
         column += chunk.iter().filter(|&&byte| byte & 0xc0 != 0x80).count() as u64;
