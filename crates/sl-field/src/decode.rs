@@ -66,7 +66,7 @@ pub fn decode_power_sums<F: Field>(sums: &[F]) -> Option<Vec<(F, F)>> {
     let leading = Polynomial::new(sums[..count].iter().rev().copied().collect());
     let product = (&locator * &leading).into_coefficients();
     let evaluator = product.get(count..).unwrap_or_default();
-    let numerators = F::evaluate_many(evaluator, &points);
+    let numerators = Polynomial::new(evaluator.to_vec()).evaluate_many(&points);
     let mut slopes = locator.derivative().evaluate_many(&points);
     invert_all(&mut slopes)?;
     Some(

@@ -4,6 +4,9 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::{Field, divisor::Divisor};
 
+/// From this multiple of the degree at which fast division starts, it speeds up evaluation too.
+const SPLIT_FACTOR: usize = 24;
+
 /// A polynomial over `F`.
 ///
 /// Over [`Gf64`](crate::Gf64), products and divisions of degree n take O(n log n) field products;
@@ -64,7 +67,17 @@ impl<F: Field> Polynomial<F> {
 
     /// The value at each point.
     pub fn evaluate_many(&self, points: &[F]) -> Vec<F> {
-        F::evaluate_many(&self.coefficients, points)
+        if points.len().min(self.coefficients.len()) / SPLIT_FACTOR < F::FAST_DIVISION_DEGREE {
+            return F::evaluate_many(&self.coefficients, points);
+        }
+        // The remainder by the product of x − point over a group has the same values on it.
+        let groups = points.chunks(points.len().min(self.coefficients.len()).div_ceil(4));
+        groups
+            .flat_map(|group| {
+                let remainder = self.div_rem(&Self::from_roots(group)).unwrap_or_default().1;
+                remainder.evaluate_many(group)
+            })
+            .collect()
     }
 
     /// The formal derivative.

@@ -228,3 +228,13 @@ fn berlekamp_massey_finds_the_shortest_recurrence_of_every_short_bit_sequence() 
         ));
     }
 }
+
+#[test]
+fn a_long_polynomial_has_the_same_values_by_remainders() {
+    let (polynomial, points) = (Polynomial::new(elements(9500, 1)), elements(9301, 2));
+    let values = polynomial.evaluate_many(&points);
+    assert_eq!(values.len(), points.len());
+    for at in (0..points.len()).step_by(93) {
+        assert_eq!(values[at], polynomial.evaluate(points[at]));
+    }
+}

@@ -72,6 +72,10 @@ pub(crate) trait Lanes: Copy {
     /// One carry-less product.
     fn clmul(a: u64, b: u64) -> u128;
 
+    /// Hints that this address will be read. Any address is harmless.
+    #[inline(always)]
+    fn prefetch(_address: *const [u8; 8]) {}
+
     /// Carry-less products, lane by lane.
     #[inline(always)]
     fn wide_product(self, other: Self) -> Wide<Self> {

@@ -19,6 +19,8 @@ pub(crate) const MIN_BLOCK_WORDS: usize = 4 * MAX_WORDS;
 /// Layers are done a tile at a time while a tile fits the first-level cache.
 const TILE_LAYERS: usize = 10;
 
+const PREFETCH_WORDS: usize = 1024;
+
 /// Scratch space for this many words lets short blocks share the cost of starting each pass.
 pub(crate) const MIN_SCRATCH_WORDS: usize = 512;
 
@@ -135,6 +137,10 @@ fn first_pass<V: Lanes>(output: &mut [Gf64], words: &[[u8; 8]], position: u64) {
         .zip(words.chunks_exact(step))
         .enumerate()
     {
+        // The input is read in bursts between the other passes, which the CPU does not foresee.
+        for line in (0..step).step_by(8) {
+            V::prefetch(words.as_ptr().wrapping_add(PREFETCH_WORDS + line));
+        }
         let (mut a, mut b) = (V::load(words), V::load(&words[V::WORDS..]));
         let (mut c, mut d) = (
             V::load(&words[2 * V::WORDS..]),

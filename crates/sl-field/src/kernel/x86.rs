@@ -155,6 +155,12 @@ macro_rules! lanes {
             }
 
             #[inline(always)]
+            fn prefetch(address: *const [u8; 8]) {
+                // SAFETY: a prefetch reads nothing, and never faults.
+                unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+            }
+
+            #[inline(always)]
             fn first(self) -> u64 {
                 let mut words = [Gf64(0); $words];
                 self.store(&mut words);
