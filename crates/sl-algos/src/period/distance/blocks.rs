@@ -128,13 +128,22 @@ pub(super) fn place_cells<S: Symbol>(
 }
 
 /// Keeps one of rows i, i + `QUARTER` and so on, as two bits of `choices[i] ^ block_choice` say.
-#[multiversion(targets("x86_64+avx2"))]
+#[inline]
 pub(super) fn keep_one_in_four<S: Symbol>(
     block: &[S],
     choices: &[u8],
     block_choice: u8,
     kept: &mut [S],
 ) {
+    #[cfg(target_arch = "x86_64")]
+    if S::BYTES == 1 && super::kernel::try_keep_one_in_four(block, choices, block_choice, kept) {
+        return;
+    }
+    select_rows(block, choices, block_choice, kept);
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn select_rows<S: Symbol>(block: &[S], choices: &[u8], block_choice: u8, kept: &mut [S]) {
     use std::hint::select_unpredictable as select;
     let (block, choices, kept) = (&block[..BLOCK], &choices[..QUARTER], &mut kept[..QUARTER]);
     for row in 0..QUARTER {

@@ -1,4 +1,4 @@
-//! [`add_signs`](super::blocks::add_signs) for bytes, with AVX2.
+//! The loops of [`blocks`](super::blocks) that read the stream, for bytes, with AVX2.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
@@ -7,7 +7,7 @@ use bytemuck::{cast, cast_slice, cast_slice_mut};
 use sl_field::Backend;
 
 use super::{
-    blocks::{BLOCK, SignKeys},
+    blocks::{BLOCK, QUARTER, SignKeys},
     ring::{STEP, lay_round},
 };
 use crate::Symbol;
@@ -61,4 +61,56 @@ fn add_signs(block: &[u8], start: usize, keys: SignKeys<'_, u8>, sums: &mut [i8]
             *xor = cast(_mm256_xor_si256(cast(*xor), symbols));
         }
     });
+}
+
+/// Returns whether the back end allowed it. `S` must be `u8`.
+#[inline]
+pub(super) fn try_keep_one_in_four<S: Symbol>(
+    block: &[S],
+    choices: &[u8],
+    block_choice: u8,
+    kept: &mut [S],
+) -> bool {
+    if !Backend::active().allows_avx2() {
+        return false;
+    }
+    // SAFETY: a back end allows AVX2 only on a CPU that has it.
+    unsafe {
+        keep_one_in_four(
+            cast_slice(block),
+            choices,
+            block_choice,
+            cast_slice_mut(kept),
+        )
+    };
+    true
+}
+
+#[target_feature(enable = "avx2")]
+fn keep_one_in_four(block: &[u8], choices: &[u8], block_choice: u8, kept: &mut [u8]) {
+    const STEPS: usize = QUARTER / STEP;
+    let vectors = block[..BLOCK].as_chunks::<STEP>().0;
+    let choices = choices[..QUARTER].as_chunks::<STEP>().0;
+    let kept = kept[..QUARTER].as_chunks_mut::<STEP>().0;
+    let block_choice = _mm256_set1_epi8(block_choice as i8);
+    for (step, (kept, &choices)) in kept.iter_mut().zip(choices).enumerate() {
+        // Memory would stand idle meanwhile, so take half of the fetching off `add_signs`.
+        let ahead = block
+            .as_ptr()
+            .wrapping_add(3 * BLOCK + step * (BLOCK / STEPS));
+        _mm_prefetch::<_MM_HINT_T1>(ahead.cast());
+        let choices = _mm256_xor_si256(cast(choices), block_choice);
+        let (odd, late) = (
+            _mm256_slli_epi16::<7>(choices),
+            _mm256_slli_epi16::<6>(choices),
+        );
+        let pick = |first: usize| {
+            let [a, b] = [
+                vectors[first * STEPS + step],
+                vectors[(first + 1) * STEPS + step],
+            ];
+            _mm256_blendv_epi8(cast(a), cast(b), odd)
+        };
+        *kept = cast(_mm256_blendv_epi8(pick(0), pick(2), late));
+    }
 }
