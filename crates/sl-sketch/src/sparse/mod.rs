@@ -42,9 +42,10 @@ use crate::{
 pub const MAX_K: usize = 1 << 16;
 
 /// A multiple of the blocks in which both fields work.
-const BATCH: usize = 384;
+const BATCH: usize = 1536;
 /// A few updates should not pay for clearing room for many.
 const SMALL_BATCH: usize = 8;
+const MEDIUM_BATCH: usize = 384;
 
 /// The parameters of a [`SparseRecovery`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,8 +115,8 @@ impl<V: Values> SparseRecovery<V> {
     /// As for [`update`](Self::update).
     pub fn insert(&mut self, indices: &[u64]) -> Result<(), Error> {
         Self::check_indices(indices.iter().copied())?;
-        let mut batch = [(0, V::Value::from(1)); BATCH];
-        for indices in indices.chunks(BATCH) {
+        let mut batch = [(0, V::Value::from(1)); MEDIUM_BATCH];
+        for indices in indices.chunks(MEDIUM_BATCH) {
             for (update, &index) in batch.iter_mut().zip(indices) {
                 update.0 = index;
             }
@@ -140,6 +141,7 @@ impl<V: Values> SparseRecovery<V> {
         match batch.len() {
             _ if self.sums.is_empty() => {}
             0..=SMALL_BATCH => self.add_to_sums::<SMALL_BATCH>(batch),
+            length if length <= MEDIUM_BATCH => self.add_to_sums::<MEDIUM_BATCH>(batch),
             _ => self.add_to_sums::<BATCH>(batch),
         }
     }
