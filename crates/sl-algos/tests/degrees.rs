@@ -172,7 +172,7 @@ fn passes_divide_the_memory_in_any_order_of_sparse_ids() {
             let (report, state) =
                 in_passes(&items, MultiPassConfig::new(0, passes, 20_000), passes).unwrap();
             assert_eq!(report.verdict(), Verdict::Match);
-            assert!(state <= 30 * 20_001 / passes as usize + 512, "{state}");
+            assert!(state <= 30 * 20_001 / passes + 512, "{state}");
         }
     }
 }
