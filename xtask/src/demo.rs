@@ -58,9 +58,9 @@ pub fn run(file: Option<PathBuf>) -> Result<()> {
             String::from_utf8_lossy(&output.stderr)
         );
         println!(
-            "  {} ({}, start-up included)",
+            "  {} ({}/s, start-up included)",
             units::seconds(seconds),
-            units::rate(length as f64 / seconds, "B")
+            units::bytes(length as f64 / seconds)
         );
         Ok(serde_json::Deserializer::from_slice(&output.stdout)
             .into_iter()
